@@ -6,13 +6,13 @@ import { CHILD_ENV, withProcesses } from './contender-process.mjs';
 import { contenderNamed } from './contenders.mjs';
 import { withDatabase } from './databases.mjs';
 import { writeProfile } from './profile.mjs';
-import { checkEqual, median, medianRatio, shuffled, timeRounds } from './rounds.mjs';
+import { checkEqual, median, medianRatio, shuffled, timeEqualRows, timeRounds } from './rounds.mjs';
 import { workloadNamed } from './workloads.mjs';
 
 const SCALED_WORKLOADS = ['W3', 'W4', 'W4-join', 'W6'];
 const SCALED_FOR_PEERS = ['W3'];
 const MOST_STARTUP_ROUNDS = 9;
-const MOST_SCALE_ROUNDS = { peer: 3, other: 11 };
+const MOST_SCALE_ROUNDS = { peer: 3, other: 15 };
 /** A cache fills and empties, so a few samples could all miss its peak. */
 const SAMPLES_PER_QUARTER = 15;
 
@@ -90,13 +90,8 @@ async function measureScale(small, large, { contenders, rounds, build }) {
     for (const contender of runners) {
       const pairs = [small, large].map((store) => [contender, store]);
       scale[workload.id][contender.id] = await withProcesses(pairs, build, async (both) => {
-        const warmUpCalls = ({ store }) => Math.max(2, workload.warmUp / store.scale);
-        const [before, after] = await timeRounds(
-          workload,
-          both,
-          Math.min(rounds, MOST_SCALE_ROUNDS[contender.isPeer ? 'peer' : 'other']),
-          warmUpCalls,
-        );
+        const mostRounds = MOST_SCALE_ROUNDS[contender.isPeer ? 'peer' : 'other'];
+        const [before, after] = await timeEqualRows(workload, both, Math.min(rounds, mostRounds));
         const [smallPeakBytes, peakBytes] = await Promise.all(both.map((child) => child.ask('peakBytes')));
         return { ms: median(after), growth: medianRatio(after, before), peakBytes, smallPeakBytes };
       });

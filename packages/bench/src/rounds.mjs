@@ -2,6 +2,8 @@ import { firstDifference } from './equality.mjs';
 import { seededRandom } from './random.mjs';
 
 const ROUND_MS = 40;
+/** The collector's work on a large result comes in cycles of two or three calls. */
+const LARGE_CALLS_PER_ROUND = 3;
 const WARM_UP_STEPS = 4;
 /** A quick contender goes on past the count of calls, until the compiler has had this long. */
 const LEAST_WARM_UP_MS = 250;
@@ -52,7 +54,7 @@ async function timeBatch(workload, child, wanted, round) {
 }
 
 /** Gives the number of calls that fill a round. */
-async function warmUp(workload, child, count) {
+async function warmUp(workload, child, count = workload.warmUp) {
   const step = workload.callsPerRound ?? count / WARM_UP_STEPS;
   let [calls, spent, last] = [0, 0];
   while (calls < count || spent < LEAST_WARM_UP_MS) {
@@ -64,13 +66,38 @@ async function warmUp(workload, child, count) {
 }
 
 /** Gives each process's milliseconds for a call in every round. One process runs at a time. */
-export async function timeRounds(workload, processes, rounds, warmUpCalls = () => workload.warmUp) {
+export async function timeRounds(workload, processes, rounds) {
   const calls = new Map();
-  for (const child of processes) calls.set(child, await warmUp(workload, child, warmUpCalls(child)));
+  for (const child of processes) calls.set(child, await warmUp(workload, child));
+  return inRounds(
+    processes,
+    rounds,
+    async (child, round) => (await timeBatch(workload, child, calls.get(child), round)).ms,
+  );
+}
+
+/**
+ * The same for processes on stores of different sizes, which all get as many rows in a round. With one call each, the
+ * median would leave out the garbage collections of the small store, where most calls have none, and keep the large one's.
+ */
+export async function timeEqualRows(workload, processes, rounds) {
+  const largest = Math.max(...processes.map(({ store }) => store.scale));
+  for (const child of processes)
+    await warmUp(workload, child, Math.max(2, workload.warmUp / child.store.scale));
+  return inRounds(processes, rounds, async (child, round) => {
+    const calls = (LARGE_CALLS_PER_ROUND * largest) / child.store.scale;
+    const step = workload.callsPerRound ?? calls;
+    let spent = 0;
+    for (let made = 0; made < calls; made += step)
+      spent += step * (await timeBatch(workload, child, step, round)).ms;
+    return spent / calls;
+  });
+}
+
+async function inRounds(processes, rounds, time) {
   const times = new Map(processes.map((child) => [child, []]));
   for (let round = 0; round < rounds; round++) {
-    for (const child of shuffled(processes))
-      times.get(child).push((await timeBatch(workload, child, calls.get(child), round)).ms);
+    for (const child of shuffled(processes)) times.get(child).push(await time(child, round));
   }
   return processes.map((child) => times.get(child));
 }
