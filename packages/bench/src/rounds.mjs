@@ -45,7 +45,7 @@ export async function nextBatch(workload, { store }, wanted, round = 0) {
   const calls = Math.max(1, Math.round(wanted / workload.cycle)) * workload.cycle;
   await workload.reset?.(store);
   const first = workload.needsNewInputs ? (nextNewInput += calls) - calls : round * calls;
-  return { workload: workload.id, first, calls };
+  return { workload: workload.id, first, calls, dropsResults: workload.dropsResults };
 }
 
 async function timeBatch(workload, child, wanted, round) {
@@ -80,7 +80,8 @@ export async function timeRounds(workload, processes, rounds) {
  * The same for processes on stores of different sizes, which all get as many rows in a round. With one call each, the
  * median would leave out the garbage collections of the small store, where most calls have none, and keep the large one's.
  */
-export async function timeEqualRows(workload, processes, rounds) {
+export async function timeEqualRows(usual, processes, rounds) {
+  const workload = { ...usual, dropsResults: true };
   const largest = Math.max(...processes.map(({ store }) => store.scale));
   for (const child of processes)
     await warmUp(workload, child, Math.max(2, workload.warmUp / child.store.scale));

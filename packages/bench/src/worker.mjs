@@ -11,9 +11,12 @@ const { load, readProperty } = await import(contender.file);
 const operations = await (await load({ database, build }))(location);
 
 /** Makes the calls and gives the milliseconds for each. */
-async function time({ workload, first, calls }, results) {
+async function time({ workload, first, calls, dropsResults }, results) {
   const { operation, input, callers } = workloadNamed(workload);
-  const run = operations[operation];
+  // A suspended function holds what it last awaited, so without this each call would run with the last one's result alive.
+  const run = dropsResults
+    ? async (input) => void (await operations[operation](input))
+    : operations[operation];
   const inputs = Array.from({ length: calls }, (_, index) => input(first + index, scale));
   let next = 0;
   const caller = async () => {
