@@ -1,15 +1,8 @@
+export { ChangeLog } from './src/change-log';
 export * from './src/decorators';
 export { defineEmbeddable, defineEntity, defineMappedSuperclass, type EntityDefinition } from './src/define';
 export { isEntityClass } from './src/definitions';
-export {
-  instantiate,
-  isInstance,
-  revert,
-  trySet,
-  withValues,
-  type Change,
-  type Values,
-} from './src/instances';
+export { instantiate, isInstance, newCollection, withValues, type Values } from './src/instances';
 export type * from './src/layout';
 export * from './src/lookup';
 export type * from './src/metadata';

@@ -6,7 +6,7 @@ import { insertInto, insertRuns, refuseRepeats, statementRows } from './insert';
 import { InsertStatement, type NewRow } from './insert-statement';
 import { generateValues } from './key-generation';
 import type { TableWriter } from './table-writer';
-import type { Item, Writing } from './writing';
+import { originalsOf, type Item, type Writing } from './writing';
 
 /** Inserts the entities that break no unique key, or not the one `on`, and gives those. */
 export async function insertAbsent(
@@ -15,7 +15,7 @@ export async function insertAbsent(
   on?: readonly string[],
 ): Promise<Item[]> {
   const inserted: Item[][] = [];
-  refuseRepeats(items);
+  refuseRepeats(originalsOf(items));
   for (const run of insertRuns(items)) {
     const [root, ...children] = writing.store.writersOf(run[0]!.entity) as [TableWriter, ...TableWriter[]];
     const target = on === undefined ? [] : conflictFields(root, on);

@@ -53,6 +53,14 @@ function haveSameColumnsSet(rows: readonly NewRow[]): boolean {
   return rows.every(({ values }) => maskOf(values) === first);
 }
 
+function parametersOf(rows: readonly NewRow[]): unknown[] {
+  const params = new Array<unknown>(rows.length * rows[0]!.values.length);
+  let count = 0;
+  for (const { values } of rows) for (const value of values) if (value !== undefined) params[count++] = value;
+  params.length = count;
+  return params;
+}
+
 /** One multi-row INSERT, and the reading back of what the database decided. */
 export class InsertStatement {
   readonly returned: readonly Field[];
@@ -97,17 +105,14 @@ export class InsertStatement {
     if (rows.length > 1 && this.#writer.syntax.insertsRowByRow) return await this.#runRowByRow();
     const isUniform = this.#isUniform;
     if (isUniform && this.#canSendArrays()) return await this.#runWithArrays();
-    const params: unknown[] = [];
-    for (const { values } of rows) for (const value of values) if (value !== undefined) params.push(value);
+    const params = parametersOf(rows);
     const statement = isUniform
       ? this.#uniformStatement(rows)
       : { ...this.#statement(rows, 'rows', await this.#defaults()), oneOff: true };
     const result = await this.#writing.session.run(statement, params);
     if (!this.#countsKeys) return result;
-    const keys: number[][] = [];
-    for (let before = result.rowCount - 1; before >= 0; before--)
-      keys.push([Number(result.lastKey) - before]);
-    return { ...result, rows: keys };
+    const firstKey = Number(result.lastKey) - result.rowCount + 1;
+    return { ...result, rows: rows.slice(0, result.rowCount).map((_, at) => [firstKey + at]) };
   }
 
   /** Gives each entity the values in the returned row at its position. */

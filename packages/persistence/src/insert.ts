@@ -1,44 +1,52 @@
-import { relationsOf } from '../../model';
+import { relationsOf, type EntityModel, type Registry, type Relation, type Values } from '../../model';
 import { QueryError, ValueError } from '../../sql';
 import { InsertStatement, rowsPerStatement, type NewRow } from './insert-statement';
 import { generateValues, numbersRowsInSequence } from './key-generation';
 import { runsOf } from './runs';
 import type { TableWriter } from './table-writer';
-import type { Item, Writing } from './writing';
+import { Item, originalsOf, type Writing } from './writing';
 
 /** The number of rows from which it pays to ask the database how it numbers them. */
 const WORTH_ASKING = 200;
 
-export function refuseRepeats(items: readonly Item[]): void {
-  if (items.length > 1 && new Set(items.map(({ original }) => original)).size < items.length)
+/** A list of items, which may make them only when they are asked for. */
+interface Items {
+  readonly length: number;
+  slice(from: number, to: number): Item[];
+}
+
+export function refuseRepeats(instances: readonly Values[]): void {
+  if (instances.length > 1 && new Set(instances).size < instances.length)
     throw new QueryError('The same instance is in the list twice.');
 }
 
 /** Rising keys show that no instance is there twice, at a fraction of the cost of a Set. */
-function haveRisingKeys(items: readonly Item[]): boolean {
-  const name = items[0]?.entity.key[0]?.name;
-  if (name === undefined) return false;
+function haveRisingKeys(instances: readonly Values[], { key: [part] }: EntityModel): boolean {
+  if (part === undefined) return false;
   let last = -Infinity;
-  for (const { original } of items) {
-    const key = original[name];
+  for (const instance of instances) {
+    const key = instance[part.name];
     if (typeof key !== 'number' || !(key > last)) return false;
     last = key;
   }
   return true;
 }
 
+function toOwnKind(entity: EntityModel): Relation[] {
+  return relationsOf(entity).filter(
+    ({ holdsForeignKey, target }) => holdsForeignKey && target.root === entity.root,
+  );
+}
+
 /** Neighbours of one class, cut wherever an entity refers to one that is still to be written. */
 export function insertRuns(items: readonly Item[]): Item[][] {
   return runsOf(items, ({ entity }, run) => entity === run[0]!.entity).flatMap((run) => {
-    const { entity } = run[0]!;
-    const toOwnKind = relationsOf(entity).filter(
-      ({ holdsForeignKey, target }) => holdsForeignKey && target.root === entity.root,
-    );
-    if (toOwnKind.length === 0) return [run];
+    const relations = toOwnKind(run[0]!.entity);
+    if (relations.length === 0) return [run];
     const pending = new Set<unknown>();
     return runsOf(run, ({ instance }, earlier) => {
       pending.add(earlier.at(-1)!.original);
-      const refersToPending = toOwnKind.some(({ name }) => pending.has(instance[name]));
+      const refersToPending = relations.some(({ name }) => pending.has(instance[name]));
       if (refersToPending) pending.clear();
       return !refersToPending;
     });
@@ -63,11 +71,7 @@ function newRows(writer: TableWriter, items: readonly Item[]): NewRow[] {
 }
 
 /** The rows of each INSERT. They are encoded as they are needed, so that a long list's are never all in memory. */
-export function* statementRows(
-  writing: Writing,
-  writer: TableWriter,
-  items: readonly Item[],
-): Generator<NewRow[]> {
+export function* statementRows(writing: Writing, writer: TableWriter, items: Items): Generator<NewRow[]> {
   const hasValues = ({ values }: NewRow): boolean => values.some((value) => value !== undefined);
   for (let from = 0; from < items.length;) {
     const size = rowsPerStatement(writing, writer, items.length - from);
@@ -77,11 +81,7 @@ export function* statementRows(
   }
 }
 
-export async function insertInto(
-  writing: Writing,
-  writer: TableWriter,
-  items: readonly Item[],
-): Promise<void> {
+export async function insertInto(writing: Writing, writer: TableWriter, items: Items): Promise<void> {
   const countsKeys = items.length >= WORTH_ASKING && (await numbersRowsInSequence(writing, writer));
   for (const rows of statementRows(writing, writer, items)) {
     const statement = new InsertStatement(writing, writer, rows, { countsKeys });
@@ -92,6 +92,11 @@ export async function insertInto(
   }
 }
 
+/** A list is written in a transaction, so this still takes it all back, and it names the cause of a clash of keys. */
+function refuseRepeatsAfterwards(instances: readonly Values[], entity: EntityModel): void {
+  if (!haveRisingKeys(instances, entity)) refuseRepeats(instances);
+}
+
 export async function insertAll(writing: Writing, items: readonly Item[]): Promise<void> {
   try {
     for (const run of insertRuns(items)) {
@@ -99,7 +104,36 @@ export async function insertAll(writing: Writing, items: readonly Item[]): Promi
       for (const writer of writing.store.writersOf(run[0]!.entity)) await insertInto(writing, writer, run);
     }
   } finally {
-    // A list is written in a transaction, so this still takes it all back, and it names the cause of a clash of keys.
-    if (!haveRisingKeys(items)) refuseRepeats(items);
+    if (items.length > 1) refuseRepeatsAfterwards(originalsOf(items), items[0]!.entity);
+  }
+}
+
+/** The class of a list whose rows are all for one table, and cannot refer to each other. */
+export function plainListEntity(registry: Registry, list: readonly unknown[]): EntityModel | undefined {
+  if (list.length < 2) return undefined;
+  const entity = registry.entityOf(list[0]);
+  if (entity.isAbstract || entity.tables.length > 1 || toOwnKind(entity).length > 0) return undefined;
+  for (const instance of list) if (registry.entityOf(instance) !== entity) return undefined;
+  return entity;
+}
+
+/** As `insertAll`, for such a list. Only one statement's items exist at a time, which halves a long insert's memory. */
+export async function insertPlainList(
+  writing: Writing,
+  entity: EntityModel,
+  instances: readonly Values[],
+): Promise<void> {
+  const prepared = (instance: Values): Item => {
+    const item = new Item(writing, entity, instance, instance, undefined);
+    generateValues(writing, item);
+    return item;
+  };
+  try {
+    await insertInto(writing, writing.store.writersOf(entity)[0]!, {
+      length: instances.length,
+      slice: (from, to) => instances.slice(from, to).map(prepared),
+    });
+  } finally {
+    refuseRepeatsAfterwards(instances, entity);
   }
 }

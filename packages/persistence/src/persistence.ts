@@ -1,9 +1,9 @@
-import type { Dialect, MaybePromise, Session } from '../../executor';
-import type { EntityModel, Registry } from '../../model';
+import { andThen, type Dialect, type MaybePromise, type Session } from '../../executor';
+import type { EntityModel, Registry, Values } from '../../model';
 import { getOrCreate } from '../../sql';
 import { writeWithCascade } from './cascade';
 import { deleteAll } from './delete';
-import { insertAll } from './insert';
+import { insertAll, insertPlainList, plainListEntity } from './insert';
 import { insertAbsent } from './insert-absent';
 import { linkAll, manyToMany, unlinkAll } from './links';
 import { saveAll } from './save';
@@ -36,7 +36,13 @@ export class Persistence implements Store {
   }
 
   insert(session: Session, entities: readonly unknown[], { cascade }: WriteChoices): MaybePromise<object[]> {
-    return this.#write(session, entities, cascade, insertAll);
+    const entity = cascade === undefined ? plainListEntity(this.registry, entities) : undefined;
+    if (!entity) return this.#write(session, entities, cascade, insertAll);
+    const writing = new Writing(this, session);
+    // The caller may change its array while the statements run.
+    const instances = entities.slice() as Values[];
+    const written = writing.run(false, () => insertPlainList(writing, entity, instances));
+    return andThen(written, () => instances.map((instance) => writing.current(instance)));
   }
 
   update(

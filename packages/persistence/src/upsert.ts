@@ -16,7 +16,7 @@ import { generateValues } from './key-generation';
 import { runOnKeys } from './keyed-statement';
 import { runsOf } from './runs';
 import { maskOf, type TableWriter } from './table-writer';
-import type { Item, Writing } from './writing';
+import { originalsOf, type Item, type Writing } from './writing';
 
 /** Inserts each entity, or updates the row that has its values in the unique columns `on`. */
 export async function upsertAll(
@@ -25,7 +25,7 @@ export async function upsertAll(
   on?: readonly string[],
   only?: readonly string[],
 ): Promise<void> {
-  refuseRepeats(items);
+  refuseRepeats(originalsOf(items));
   for (const run of insertRuns(items)) {
     const { entity } = run[0]!;
     const [root, ...children] = writing.store.writersOf(entity) as [TableWriter, ...TableWriter[]];

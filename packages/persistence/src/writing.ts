@@ -1,11 +1,9 @@
 import type { Dialect, MaybePromise, Session } from '../../executor';
 import {
+  ChangeLog,
   instantiate,
   relationsOf,
-  revert,
-  trySet,
   withValues,
-  type Change,
   type ClassModel,
   type ColumnModel,
   type EntityModel,
@@ -30,7 +28,7 @@ export type Given = ReadonlyMap<ColumnModel, { readonly value: unknown; readonly
 
 /**
  * An entity on its way to the database. V8 would put long-lived literals straight into its old space,
- * which makes a long insert a third slower, so this and `Change` are classes.
+ * which makes a long insert a third slower, so this is a class.
  */
 export class Item {
   constructor(
@@ -43,9 +41,13 @@ export class Item {
   ) {}
 }
 
+export function originalsOf(items: readonly Item[]): Values[] {
+  return items.map(({ original }) => original);
+}
+
 /** One call's writes, and the changes that they make in memory, which a rollback takes back. */
 export class Writing {
-  readonly #undoLog: Change[] = [];
+  readonly #undoLog = new ChangeLog();
   #copies: Map<Values, Values> | undefined;
   #listed: readonly Item[] = [];
 
@@ -82,7 +84,7 @@ export class Writing {
   }
 
   set(item: Item, name: string, value: unknown): void {
-    if (!trySet(item.instance, name, value, this.#undoLog)) this.change(item, { [name]: value });
+    if (!this.#undoLog.trySet(item.instance, name, value)) this.change(item, { [name]: value });
   }
 
   /** Puts values from the database into an entity, at whatever depth their properties are. */
@@ -92,10 +94,10 @@ export class Writing {
 
   /** Makes some changes, and gives the function that takes back those alone. */
   undoable(change: () => void): () => void {
-    const from = this.#undoLog.length;
+    const from = this.#undoLog.size;
     change();
-    const changes = this.#undoLog.slice(from);
-    return () => revert(changes);
+    const changes = this.#undoLog.since(from);
+    return () => changes.revert();
   }
 
   /** Runs the writes, in a transaction unless only one statement can change anything. */
@@ -129,7 +131,7 @@ export class Writing {
 
   #succeed<Value>(value: Value): Value {
     if (this.#copies) this.#referToCopies();
-    if (this.#undoLog.length > 0) this.session.onRollback(() => revert(this.#undoLog.splice(0)));
+    if (this.#undoLog.size > 0) this.session.onRollback(() => this.#undoLog.revert());
     return value;
   }
 
@@ -148,7 +150,7 @@ export class Writing {
   }
 
   #fail(error: unknown): never {
-    revert(this.#undoLog.splice(0));
+    this.#undoLog.revert();
     throw error;
   }
 

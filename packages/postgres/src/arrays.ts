@@ -19,6 +19,7 @@ export function textOf(value: unknown): string {
 }
 
 export function arrayText(items: readonly unknown[]): string {
+  if (items.length > 0 && items.every(needsNoEscapes)) return `{"${items.join('","')}"}`;
   return `{${(items.every(isNumber) ? items : items.map(itemText)).join(',')}}`;
 }
 
@@ -26,8 +27,12 @@ function isNumber(item: unknown): boolean {
   return typeof item === 'number';
 }
 
+function needsNoEscapes(item: unknown): boolean {
+  return typeof item === 'string' && !item.includes('"') && !item.includes('\\');
+}
+
 function itemText(item: unknown): string {
   if (item === null) return 'NULL';
   const text = typeof item === 'string' ? item : textOf(item);
-  return `"${text.includes('"') || text.includes('\\') ? text.replace(/["\\]/g, '\\$&') : text}"`;
+  return `"${needsNoEscapes(text) ? text : text.replace(/["\\]/g, '\\$&')}"`;
 }

@@ -1,4 +1,4 @@
-import { Column, Id, UniqueViolationError, defineEntity } from 'stardust-orm';
+import { Column, Id, UniqueViolationError, Version, defineEntity } from 'stardust-orm';
 import { byDialect, dao, db, make, statementsOf, useDatabase } from '../..';
 
 useDatabase();
@@ -98,4 +98,36 @@ test('a long list keeps every kind of value, beside a sequence key', async () =>
     Object.fromEntries(Object.entries(samples).map(([type, value]) => [`a${type}`, isNull ? null : value]));
   const given = await dao.insert(Array.from({ length: 50 }, (_, at) => make(Sample, valuesOf(at % 3 === 0))));
   expect(await dao.newQuery(Sample).orderBy('id').list()).toEqual(given);
+});
+
+describe('a long list with generated UUIDs and versions', () => {
+  const Ticket = defineEntity(class Ticket {}, {
+    properties: { id: Id('uuid', { generated: 'uuid' }), serial: Column('integer'), version: Version() },
+  });
+  const tickets = () => Array.from({ length: 9000 }, (_, serial) => make(Ticket, { serial }));
+  const stored = () => dao.newQuery(Ticket).orderBy('serial').list();
+  beforeEach(() => dao.createTables([Ticket]));
+
+  test('is written as it was given, though the caller empties the array', async () => {
+    const given = tickets();
+    const inserting = dao.insert(given);
+    given.length = 0;
+    const inserted = await inserting;
+    expect([inserted.length, inserted]).toEqual([9000, await stored()]);
+  });
+
+  test('comes back as copies where it is frozen', async () => {
+    const given = tickets().map(Object.freeze);
+    expect([await dao.insert(given), given]).toEqual([await stored(), tickets()]);
+  });
+
+  test('loses them again when the transaction around it rolls back', async () => {
+    const given = tickets();
+    const failing = dao.transaction(async () => {
+      await dao.insert(given);
+      throw new Error('Changed my mind.');
+    });
+    await expect(failing).rejects.toThrow('Changed my mind.');
+    expect(given).toStrictEqual(tickets());
+  });
 });

@@ -1,0 +1,42 @@
+const ABSENT = Symbol('absent');
+const SLOTS_PER_CHANGE = 3;
+
+/** Sets properties, and remembers what they were. */
+export class ChangeLog {
+  /** An instance, a name and the earlier value in turn. An object for each would be much of a long insert's memory. */
+  #slots: unknown[] = [];
+
+  get size(): number {
+    return this.#slots.length / SLOTS_PER_CHANGE;
+  }
+
+  /** Gives false where the instance is frozen, or the property has only a getter. */
+  trySet(instance: Record<string, unknown>, name: string, value: unknown): boolean {
+    const before = instance[name];
+    const wasPresent = before !== undefined || name in instance;
+    try {
+      instance[name] = value;
+    } catch (error) {
+      if ((error as Error).name !== 'TypeError') throw error;
+      return false;
+    }
+    this.#slots.push(instance, name, wasPresent ? before : ABSENT);
+    return true;
+  }
+
+  /** A log of its own for the changes made since this one had the given size. */
+  since(size: number): ChangeLog {
+    const later = new ChangeLog();
+    later.#slots = this.#slots.slice(size * SLOTS_PER_CHANGE);
+    return later;
+  }
+
+  /** Takes the changes back, newest first, and forgets them. */
+  revert(): void {
+    while (this.#slots.length > 0) {
+      const [instance, name, before] = this.#slots.splice(-SLOTS_PER_CHANGE) as [object, string, unknown];
+      if (before === ABSENT) Reflect.deleteProperty(instance, name);
+      else Reflect.set(instance, name, before);
+    }
+  }
+}
