@@ -1,3 +1,3 @@
 export { entityOfDraft, finishDrafts } from './src/drafts';
-export { GraphMapper } from './src/graph-mapper';
+export { GraphMapper, type Mapping } from './src/graph-mapper';
 export { tabulate } from './src/object-rows';

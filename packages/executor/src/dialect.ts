@@ -72,12 +72,25 @@ export interface Statement {
   readonly singleRow?: boolean;
   /** The types of the columns in a write's RETURNING clause. */
   readonly returning?: readonly ColumnType[];
+  /**
+   * Lets a connection hand over each row of a generated SELECT as it arrives, so that the rows are never all in memory.
+   * Each attempt at the statement takes a new sink.
+   */
+  readonly newSink?: () => RowSink;
+}
+
+/** It is called from within the driver, so it never throws and runs none of the user's code. */
+export interface RowSink {
+  /** The array may be filled again with the next row. */
+  add(row: Row): void;
 }
 
 export type Row = readonly unknown[];
 
 export interface Result {
   readonly rows: readonly Row[];
+  /** There where the rows went to a sink, and so are not in `rows`. */
+  readonly sink?: RowSink;
   /** The rows that a write changed, or that a query gave. */
   readonly rowCount: number;
   /** There where the statement asked for them. */

@@ -4,12 +4,24 @@ import type { Row } from './builders';
 import { needsDraft } from './drafts';
 import { compileNode, type EntityNode } from './entity-node';
 import { Graphs } from './graphs';
-import { isWholeInOneRow, wholeRowBuilder } from './whole-rows';
+import { mapsOnArrival } from './on-arrival';
+import type { RootList } from './root-list';
+import { WholeRows, isWholeInOneRow } from './whole-rows';
+
+/** The mapping of one result, row by row. */
+export interface Mapping {
+  /** In the order of their first rows. */
+  readonly roots: RootList;
+  /** Takes in a row, and gives its root: undefined where that is of another branch of the hierarchy. */
+  add(row: Row): Values | undefined;
+}
 
 /** The mapping engine for one layout. It knows nothing of where rows come from. */
 export class GraphMapper {
   /** Whether its results must go through `finishDrafts`. */
   readonly makesDrafts: boolean;
+  /** Whether a row may be mapped from within the driver, and then overwritten. */
+  readonly mapsOnArrival: boolean;
   readonly #nodes: EntityNode[] = [];
   readonly #root: EntityNode;
   readonly #rowsAreWhole: boolean;
@@ -21,31 +33,31 @@ export class GraphMapper {
     this.#rowsAreWhole = rootsAreDistinct && isWholeInOneRow(layout);
     this.#entityName = layout.entity.name;
     this.makesDrafts = hasDrafts(layout);
+    this.mapsOnArrival = mapsOnArrival(layout);
+  }
+
+  start(): Mapping {
+    if (this.#rowsAreWhole) return new WholeRows(this.#root);
+    return new Graphs(this.#nodes, () => {
+      throw new MappingError(`A row has NULL in the key of ${this.#entityName}.`);
+    });
   }
 
   map(rows: readonly Row[]): Values[] {
-    if (this.#rowsAreWhole) return rows.map(wholeRowBuilder(this.#root));
-    const graphs = this.#start();
-    for (const row of rows) graphs.add(row);
-    return graphs.roots;
+    const mapping = this.start();
+    for (const row of rows) mapping.add(row);
+    return mapping.roots.take();
   }
 
   /** Each row's root, for a caller that needs to know which came from which. */
   mapEach(rows: readonly Row[]): (Values | undefined)[] {
-    if (this.#rowsAreWhole) return rows.map(wholeRowBuilder(this.#root));
-    const graphs = this.#start();
-    return rows.map((row) => graphs.add(row));
+    const mapping = this.start();
+    return rows.map((row) => mapping.add(row));
   }
 
   /** What tells the root of this row from other roots. */
   identify(row: Row): unknown {
     return this.#root.identify(row);
-  }
-
-  #start(): Graphs {
-    return new Graphs(this.#nodes, () => {
-      throw new MappingError(`A row has NULL in the key of ${this.#entityName}.`);
-    });
   }
 }
 

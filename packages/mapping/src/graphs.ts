@@ -1,15 +1,16 @@
-import { markNarrowed, unmarkNarrowed, type Values } from '../../model';
+import { markNarrowed, newCollection, unmarkNarrowed, type Values } from '../../model';
 import { MappingError } from '../../sql';
 import type { Row } from './builders';
 import type { EntityNode, JoinNode } from './entity-node';
+import { RootList } from './root-list';
 
 /**
  * An instance that has been built, with what is known of its place in the graph. After one large result V8 would put
- * every later literal of this kind straight into its old space, so this is a class, and collections are copies.
+ * every later literal of this kind straight into its old space, so this is a class.
  */
 class Seen {
   /** The first collection that holds it. Most instances are in only one. */
-  holder: unknown[] | undefined;
+  holder: unknown[] | RootList | undefined;
   otherHolders: Set<unknown[]> | undefined;
 
   constructor(
@@ -25,8 +26,7 @@ const NOTHING: never[] = [];
 
 /** Builds the graphs of one result. There is one instance for each key and join path. */
 export class Graphs {
-  /** In the order of their first rows. */
-  readonly roots: Values[] = [];
+  readonly roots = new RootList();
   readonly #root: EntityNode;
   readonly #seen: Map<unknown, Seen>[];
   /** Rows of one parent mostly follow each other, so the last instance is often the one that is wanted. */
@@ -40,7 +40,6 @@ export class Graphs {
     this.#refuseNullKey = refuseNullKey;
   }
 
-  /** Takes in a row, and gives its root: undefined where that is of another branch of the hierarchy. */
   add(row: Row): Values | undefined {
     const root = this.#visit(this.#root, row);
     if (root === undefined) return this.#root.identify(row) === null ? this.#refuseNullKey() : undefined;
@@ -59,6 +58,11 @@ export class Graphs {
     const { joins, related } = seen;
     for (let at = 0; at < joins.length; at++) {
       const join = joins[at]!;
+      if (join.isNewInEachRow) {
+        const instance = this.#leaf(join.node, row);
+        if (instance) (related[at] as unknown[]).push(instance);
+        continue;
+      }
       const child = this.#visit(join.node, row);
       if (child === undefined) continue;
       if (join.isCollection) collect(related[at] as unknown[], child);
@@ -71,6 +75,10 @@ export class Graphs {
     return seen;
   }
 
+  #leaf(node: EntityNode, row: Row): Values | undefined {
+    return node.identify(row) === null ? undefined : node.variantOf(row)?.build(row);
+  }
+
   #build(node: EntityNode, id: unknown, row: Row): Seen | undefined {
     const variant = node.variantOf(row);
     if (variant === undefined) return undefined;
@@ -80,7 +88,7 @@ export class Graphs {
     const related =
       joins.length === 0
         ? NOTHING
-        : joins.map((join) => (instance[join.name] = join.isCollection ? NOTHING.slice() : null));
+        : joins.map((join) => (instance[join.name] = join.isCollection ? newCollection() : null));
     const seen = new Seen(id, instance, joins, related);
     this.#seen[node.index]!.set(id, seen);
     return seen;

@@ -1,6 +1,7 @@
 import type { ResultLayout, Values } from '../../model';
 import type { Builder, Row } from './builders';
 import type { EntityNode } from './entity-node';
+import { RootList } from './root-list';
 
 const ANY_ROW: Row = [];
 
@@ -12,8 +13,23 @@ export function isWholeInOneRow({ entity, joins }: ResultLayout): boolean {
   );
 }
 
-/** A builder of such graphs for one result, in which the roots are distinct and share their to-ones by key. */
-export function wholeRowBuilder(node: EntityNode): Builder {
+/** Builds such graphs for one result, in which the roots are distinct and share their to-ones by key. */
+export class WholeRows {
+  readonly roots = new RootList();
+  readonly #build: Builder;
+
+  constructor(root: EntityNode) {
+    this.#build = wholeRowBuilder(root);
+  }
+
+  add(row: Row): Values {
+    const root = this.#build(row);
+    this.roots.push(root);
+    return root;
+  }
+}
+
+function wholeRowBuilder(node: EntityNode): Builder {
   const { build, joins } = node.variantOf(ANY_ROW)!;
   if (joins.length === 0) return build;
   const toOnes = joins.map((join) => ({ name: join.name, find: sharing(join.node) }));

@@ -1,19 +1,19 @@
-import { andThen, type MaybePromise, type Row, type Session } from '../../executor';
-import type { Registry, Relation, Values } from '../../model';
+import { andThen, type MaybePromise, type Result, type Session } from '../../executor';
+import { newCollection, type Registry, type Relation, type Values } from '../../model';
 import type { FetchPlan, Purpose } from '../../query';
 import type { QueryState } from '../../shape';
 import { MappingError, NonUniqueResultError, QueryError, identityOfKey, isArray } from '../../sql';
 import { mappingEngine } from './engines';
+import { Gathering } from './gathering';
 import { Plans, type RunnableEntities } from './plans';
 
-/** The rows of an entity query, with the plan that says what is in them. */
-export interface EntityRows {
+/** The result of an entity query, with the plan that says what is in it. */
+export interface EntityRows extends Pick<Result, 'rows' | 'sink'> {
   readonly plan: RunnableEntities;
-  readonly rows: readonly Row[];
 }
 
-/** Copied for each collection. After one large result, V8 would put every later `[]` straight into its old space. */
-const NO_ENTITIES: readonly Values[] = [];
+/** Which of a plan's two statements to run. */
+type Form = 'statement' | 'gathering';
 
 /** Runs entity queries in one session: the query engine's SQL, then the mapping engine, then each fetch. */
 export class EntityReader {
@@ -27,25 +27,20 @@ export class EntityReader {
   }
 
   list(state: QueryState, purpose: Purpose = 'list'): MaybePromise<Values[]> {
-    const found = this.rows(state, purpose);
+    const found = this.#read(state, purpose, 'gathering');
     return found instanceof Promise
       ? found.then((ready) => this.build(ready, state))
       : this.build(found, state);
   }
 
-  rows(state: QueryState, purpose: Purpose = 'list'): MaybePromise<EntityRows> {
-    const plans = Plans.of(state);
-    const preparing = plans.prepare(this.#session, state);
-    if (!plans.isOwnSql) return this.#run(plans, plans.entities(purpose), state);
-    return andThen(preparing, () =>
-      plans.isPaged ? this.#pageOfOwnSql(plans, state) : this.#run(plans, plans.entities(purpose), state),
-    );
+  rows(state: QueryState): MaybePromise<EntityRows> {
+    return this.#read(state, 'list', 'statement');
   }
 
   /** Maps rows, and fetches what their query asks for. */
-  build({ plan, rows }: EntityRows, state: QueryState): MaybePromise<Values[]> {
-    const roots = plan.mapper.map(rows);
-    this.#hasDrafts ||= plan.mapper.makesDrafts;
+  build(found: EntityRows, state: QueryState): MaybePromise<Values[]> {
+    const { plan } = found;
+    const roots = this.#gather(found).takeRoots();
     return plan.fetches.length === 0
       ? this.finish(roots)
       : this.#fetch(plan, roots, state).then(() => this.finish(roots));
@@ -62,70 +57,72 @@ export class EntityReader {
     query: QueryState,
     keyOf = (owner: Values): unknown[] => relation.owner.key.map(({ name }) => owner[name]),
   ): Promise<Values[][]> {
+    if (owners.length === 0) return [];
     const types = relation.owner.key.map(({ type }) => type);
-    const groups = new Map<unknown, Values[]>();
-    const keys: unknown[][] = [];
-    const related: Values[][] = [];
-    for (const owner of owners) {
+    const keys = new Map<unknown, unknown[]>();
+    const ids = owners.map((owner) => {
       const key = keyOf(owner);
       const id = identityOfKey(key, types);
-      let group = groups.get(id);
-      if (!group) {
-        groups.set(id, (group = NO_ENTITIES.slice()));
-        keys.push(key);
-      }
-      related.push(group);
-    }
-    if (owners.length === 0) return related;
+      keys.set(id, key);
+      return id;
+    });
 
-    const state = query.ofOwners(relation, keys);
+    const state = query.ofOwners(relation, [...keys.values()]);
     const plans = Plans.of(state);
     if (plans.givesRows || plans.isOwnSql)
       throw new QueryError(`The query for ${relation.label} cannot have select or backedBySql.`);
-    const found = this.rows(state);
-    const { plan, rows } = found instanceof Promise ? await found : found;
-    const children = plan.mapper.mapEach(rows);
-    for (let at = 0; at < rows.length; at++) {
-      const group = groups.get(plan.ownerOf(rows[at]!));
-      if (!group)
+    const found = this.#read(state, 'list', 'gathering');
+    const gathering = this.#gather(found instanceof Promise ? await found : found);
+    const { plan, byOwner } = gathering;
+    for (const [id, group] of byOwner!) {
+      if (!keys.has(id))
         throw new MappingError(
           `A row of ${relation.label} matches its owner's key in the database and not here. ` +
             'Is the key spelt as it is stored?',
         );
-      const child = children[at];
-      if (child && group[group.length - 1] !== child) group.push(child);
+      if (!plan.rootsAreDistinct) removeRepeats(group);
+      if (!relation.isCollection && group.length > 1)
+        throw new NonUniqueResultError(
+          `${relation.label} holds one entity, and the database has several for it.`,
+        );
     }
-    if (!plan.rootsAreDistinct) for (const group of groups.values()) removeRepeats(group);
-    if (!relation.isCollection && related.some((group) => group.length > 1)) {
-      throw new NonUniqueResultError(
-        `${relation.label} holds one entity, and the database has several for it.`,
-      );
-    }
-    this.#hasDrafts ||= plan.mapper.makesDrafts;
-    if (plan.fetches.length > 0) {
-      const loaded = children.filter((child) => child !== undefined);
-      await this.#fetch(plan, plan.rootsAreDistinct ? loaded : [...new Set(loaded)], state);
-    }
-    return related;
+    if (plan.fetches.length > 0) await this.#fetch(plan, gathering.takeRoots(), state);
+    return ids.map((id) => byOwner!.get(id) ?? newCollection());
   }
 
-  #run(plans: Plans, plan: RunnableEntities, { values }: QueryState): MaybePromise<EntityRows> {
-    const result = plans.run(this.#session, plan, values);
+  #gather(found: EntityRows): Gathering {
+    this.#hasDrafts ||= found.plan.mapper.makesDrafts;
+    return Gathering.of(found.plan, found);
+  }
+
+  #read(state: QueryState, purpose: Purpose, form: Form): MaybePromise<EntityRows> {
+    const plans = Plans.of(state);
+    const preparing = plans.prepare(this.#session, state);
+    if (!plans.isOwnSql) return this.#run(plans, plans.entities(purpose), state, form);
+    return andThen(preparing, () =>
+      plans.isPaged
+        ? this.#pageOfOwnSql(plans, state, form)
+        : this.#run(plans, plans.entities(purpose), state, form),
+    );
+  }
+
+  #run(plans: Plans, plan: RunnableEntities, { values }: QueryState, form: Form): MaybePromise<EntityRows> {
+    const result = plans.run(this.#session, plan, values, plan[form]);
     return result instanceof Promise
-      ? result.then(({ rows }) => ({ plan, rows }))
-      : { plan, rows: result.rows };
+      ? result.then(({ rows, sink }) => ({ plan, rows, sink }))
+      : { plan, rows: result.rows, sink: result.sink };
   }
 
   /** Most SQL has each root once. A plain LIMIT is then right for the first page, and spares ranking every row. */
-  async #pageOfOwnSql(plans: Plans, state: QueryState): Promise<EntityRows> {
+  async #pageOfOwnSql(plans: Plans, state: QueryState, form: Form): Promise<EntityRows> {
     const hopeful = state.boundValue('offset') ? undefined : plans.entities('hopeful');
     if (hopeful && !hopeful.joinsCollections) {
-      const found = await this.#run(plans, hopeful, state);
+      const found = await this.#run(plans, hopeful, state, 'statement');
       const isCut = found.rows.length === state.boundValue('limit');
       if (!isCut || new Set(found.rows.map((row) => hopeful.mapper.identify(row))).size === found.rows.length)
         return found;
     }
-    return await this.#run(plans, plans.entities('list'), state);
+    return await this.#run(plans, plans.entities('list'), state, form);
   }
 
   async #fetch(

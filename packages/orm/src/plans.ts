@@ -20,6 +20,7 @@ import {
   type SqlSyntax,
 } from '../../sql';
 import { mappingEngine, queryEngine } from './engines';
+import { Gathering } from './gathering';
 
 /** Compiled SQL with the statement that the executor takes for it. */
 export type Runnable<Plan extends CompiledSql = CompiledSql> = Plan & { readonly statement: Statement };
@@ -28,6 +29,9 @@ export type RunnableEntities = Runnable<EntityPlan> & {
   readonly mapper: GraphMapper;
   /** In a query for a relation's rows, the identity of a row's owner. */
   readonly ownerOf: (row: Row) => unknown;
+  readonly mapsOnArrival: boolean;
+  /** The statement for a caller who wants the entities, and has no use for the rows. */
+  readonly gathering: Statement;
 };
 
 /** All that has been compiled for one shape. Each plan is made when it is first asked for. */
@@ -102,10 +106,15 @@ export class Plans {
     return (this.#exists ??= runnable(queryEngine().compileExists(this.#shape, this.#names)));
   }
 
-  run(session: Session, plan: Runnable, values: readonly unknown[]): MaybePromise<Result> {
+  run(
+    session: Session,
+    plan: Runnable,
+    values: readonly unknown[],
+    statement = plan.statement,
+  ): MaybePromise<Result> {
     const params = plan.bind(values);
     try {
-      const result = session.run(plan.statement, params);
+      const result = session.run(statement, params);
       const canExplain = plan.unknownWords.size > 0 || this.isOwnSql;
       return canExplain && result instanceof Promise
         ? result.catch((error: unknown) => this.fail(plan, error))
@@ -135,11 +144,16 @@ export class Plans {
       this.#shape.shapes.syntax,
       plan.rootsAreDistinct,
     );
-    return {
-      ...runnable(plan, { exactIntegers: plan.exactIntegers, singleRow: this.#isByKeyAlone }),
+    const statement = { sql: plan.sql, exactIntegers: plan.exactIntegers, singleRow: this.#isByKeyAlone };
+    const entities: RunnableEntities = {
+      ...plan,
+      statement,
+      gathering: statement.singleRow ? statement : { ...statement, newSink: () => new Gathering(entities) },
       mapper,
       ownerOf: keyIdentifier(plan.ownerKey, this.#shape.shapes.syntax),
+      mapsOnArrival: mapper.mapsOnArrival && !plan.ownerKey.some(({ type }) => type.converter),
     };
+    return entities;
   }
 
   #forget(): void {

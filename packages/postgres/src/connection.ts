@@ -1,4 +1,13 @@
-import type { Connection, Cursor, CursorCompany, Result, ResultColumn, Row, Statement } from '../../executor';
+import type {
+  Connection,
+  Cursor,
+  CursorCompany,
+  Result,
+  ResultColumn,
+  Row,
+  RowSink,
+  Statement,
+} from '../../executor';
 import { ConnectionError } from '../../sql';
 import { cancelStatement } from './cancel';
 import { blameOnPreparing, isConnectionLoss, isRefusedCopy } from './errors';
@@ -84,15 +93,16 @@ export class PostgresConnection implements Connection {
   }
 
   #send(
-    { sql, wantsColumns }: Statement,
+    statement: Statement,
     values: Row = [],
     name?: string,
     recover?: (error: NativeError) => Promise<Result> | undefined,
   ): Promise<Result> {
     return new Promise((resolve, reject) => {
-      this.#client.query(this.#query(sql, values, name), (error, result) => {
+      const query = this.#query(statement, values, name);
+      this.#client.query(query, (error, result) => {
         this.isBroken = error ? isConnectionLoss(error) : false;
-        if (!error) return resolve(this.#resultOf(result, wantsColumns));
+        if (!error) return resolve(this.#resultOf(result, statement, query.sink));
         // During a COPY the server ignores pg's Sync, and would wait for another for ever.
         if (isRefusedCopy(error)) this.#client.connection?.sync?.();
         const retried = recover?.(error);
@@ -102,11 +112,11 @@ export class PostgresConnection implements Connection {
     });
   }
 
-  #resultOf(result: NativeResult, wantsColumns: boolean | undefined): Result {
+  #resultOf(result: NativeResult, { wantsColumns }: Statement, sink: RowSink | undefined): Result {
     const { rows, rowCount, command } = result;
     // CREATE TABLE AS reports itself as a SELECT.
     noteCommand(command === 'SELECT' && result.fields.length === 0 ? 'CREATE' : (command ?? ''), this.#named);
     const columns = wantsColumns ? columnsOf(result) : undefined;
-    return { rows, rowCount: rowCount ?? rows.length, columns, rolledBack: command === 'ROLLBACK' };
+    return { rows, sink, rowCount: rowCount ?? rows.length, columns, rolledBack: command === 'ROLLBACK' };
   }
 }

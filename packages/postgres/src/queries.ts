@@ -1,11 +1,15 @@
-import type { Row } from '../../executor';
+import type { Row, RowSink, Statement } from '../../executor';
 import { getOrCreate } from '../../sql';
 import { arrayText } from './arrays';
 import type { NativeClient, NativeField, NativeQuery, NativeResult } from './native';
 import { PARSERS, exactTypes, type Parser } from './results';
 
 /** Makes what a client's `query` takes for one statement. */
-export type QueryMaker = (text: string, params: Row, name: string | undefined) => NativeQuery;
+export type QueryMaker = (
+  statement: Statement,
+  params: Row,
+  name: string | undefined,
+) => NativeQuery & { readonly sink?: RowSink };
 
 /** pg's own class. Its handlers are the interface that pg-cursor is built on too. */
 interface DriverQuery {
@@ -19,8 +23,8 @@ interface DriverQuery {
 
 type DriverQueryClass = new (text: string) => DriverQuery;
 
-const plainQuery: QueryMaker = (text, params, name) => ({
-  text,
+const plainQuery: QueryMaker = ({ sql }, params, name) => ({
+  text: sql,
   values: params.map(parameterOf),
   name,
   rowMode: 'array',
@@ -55,14 +59,16 @@ function leanQuery(Query: DriverQueryClass): QueryMaker {
     readonly queryMode = 'extended';
     readonly types = exactTypes;
     readonly values: Row;
+    readonly sink: RowSink | undefined;
     readonly conversions: { readonly position: number; readonly parse: Parser }[] = [];
 
     constructor(
-      text: string,
+      { sql, newSink }: Statement,
       params: Row,
       readonly name: string | undefined,
     ) {
-      super(text);
+      super(sql);
+      this.sink = newSink?.();
       this.values = params.map(parameterOf);
     }
 
@@ -85,8 +91,9 @@ function leanQuery(Query: DriverQueryClass): QueryMaker {
         const text = row[position] as string | null;
         if (text !== null) row[position] = parse(text);
       }
-      this._result.rows.push(row);
+      if (this.sink) this.sink.add(row);
+      else this._result.rows.push(row);
     }
   }
-  return (text, params, name) => new LeanQuery(text, params, name);
+  return (statement, params, name) => new LeanQuery(statement, params, name);
 }

@@ -1,4 +1,5 @@
 import {
+  isTablePerClass,
   keyColumns,
   type ColumnModel,
   type EntityModel,
@@ -27,6 +28,7 @@ export class From {
   readonly ownSources: Source[] = [];
   /** Counts each use of a source that multiplies rows, so that a condition can be seen to depend on one. */
   multiplyingUses = 0;
+  #repeatsForOwners = false;
   #toOwners: () => string = () => '';
 
   constructor(
@@ -48,6 +50,22 @@ export class From {
       this.joins.some(({ source }) => source.multiplies) ||
       this.ownSources.some((source) => source.multiplies)
     );
+  }
+
+  /** Whether each of a source's entities is in one row at most, because its foreign keys decide the rest of the row. */
+  hasOneRowFor(source: Source): boolean {
+    // Under a collation a root can match two owners. It is then in both collections, but its own must not double.
+    if (this.own || this.#repeatsForOwners || (source.link && this.#toOwners())) return false;
+    const way = new Set<Source>();
+    for (let step = source; step.link; step = step.link.parent) way.add(step);
+    return this.joins.every(({ source: joined, through }) => {
+      const { relations, parent } = joined.link!;
+      const { holdsForeignKey } = relations[0]!;
+      // No constraint need keep a one-to-one's other side to one row, nor two classes' tables from holding the same key.
+      return way.has(joined)
+        ? !holdsForeignKey && !through && !isTablePerClass(parent.entity)
+        : holdsForeignKey && !isTablePerClass(joined.entity);
+    });
   }
 
   tableName(table: TableModel): string {
@@ -110,6 +128,7 @@ export class From {
   joinOwners({ owner, sourceColumns, targetColumns, through, holdsForeignKey }: Relation): KeyColumn[] {
     let near = targetColumns.map((column) => this.root.column(column));
     let joins = '';
+    this.#repeatsForOwners = holdsForeignKey || through !== undefined || isTablePerClass(owner);
     if (through) {
       const [table, columnsIn] = this.#joinTable(through.table);
       joins = ` join ${table} on ${pairwiseEqual(columnsIn(through.targetColumns), near)}`;

@@ -53,6 +53,7 @@ export class SelectList {
       relations: source.link?.relations ?? [],
       positions,
       joins,
+      isDistinct: source.from.hasOneRowFor(source),
       isNarrowed:
         source.condition !== undefined || source instanceof OwnSource || source.entity.parent !== undefined,
     };

@@ -64,17 +64,11 @@ export function compileEntities(shape: Shape, purpose: Purpose, names: ResultNam
         : undefined,
     };
   });
-  const relation = steps.last('owners')?.relation;
-  // Nothing but a constraint that may be missing keeps the other side of a one-to-one from having two rows.
-  const joinsOnlyByKey = from.joins.every(({ source }) => source.link!.relations[0]!.holdsForeignKey);
-  const rootsAreDistinct =
-    shape.entity.key.length === 0 ||
-    (!from.own && joinsOnlyByKey && !relation?.through && !relation?.holdsForeignKey);
   return {
     ...parts.compilation.finish(sql),
     ...selected,
     exactIntegers: list.needsExactIntegers,
-    rootsAreDistinct,
+    rootsAreDistinct: shape.entity.key.length === 0 || from.hasOneRowFor(from.root),
     joinsCollections: from.multiplies,
   };
 }
