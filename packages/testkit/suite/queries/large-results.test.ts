@@ -12,7 +12,7 @@ import {
   defineEntity,
   types,
 } from 'stardust-orm';
-import { dao, db, fixture, make, newExecutor, useDatabase } from '../..';
+import { dao, db, dialect, fixture, make, newExecutor, useDatabase } from '../..';
 
 useDatabase();
 
@@ -164,13 +164,16 @@ describe.each(['a converter', 'a setter', "an embedded value's create"])('%s', (
     await db.execute(
       'create table note (id integer, words integer); insert into note values (1, 1); insert into note values (2, 2)',
     );
-    const single = new DaoManager(fixture.open(1), fixture.dialect);
+    const native = fixture.open(1);
+    const single = new DaoManager(native, fixture.dialect);
     const tenant = new AsyncLocalStorage();
-    const calls = [];
-    const Note = noteClass(() =>
-      calls.push(Promise.all([tenant.getStore(), single.executor.update('update note set words = words')])),
-    );
+    const seen = [];
+    const Note = noteClass(() => {
+      // Only SQLite's driver can be used without waiting.
+      if (dialect === 'sqlite') native.exec('select 1');
+      seen.push(tenant.getStore());
+    });
     for (const name of ['first', 'second']) await tenant.run(name, () => single.newQuery(Note).list());
-    expect(await Promise.all(calls)).toEqual(['first', 'first', 'second', 'second'].map((name) => [name, 2]));
+    expect(seen).toEqual(['first', 'first', 'second', 'second']);
   });
 });
