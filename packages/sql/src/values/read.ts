@@ -26,7 +26,9 @@ function temporalText(raw: unknown): string {
 const readTimestamp = (raw: unknown): Date =>
   typeof raw === 'object' && isDate(raw) ? raw : parseTimestamp(temporalText(raw));
 
-const READERS: Record<TypeName, (raw: unknown, type: ColumnType) => unknown> = {
+type StoredReader = (raw: unknown, type: ColumnType) => unknown;
+
+const READERS: Record<TypeName, StoredReader> = {
   string: toText,
   text: toText,
   uuid: toText,
@@ -61,14 +63,26 @@ const READERS: Record<TypeName, (raw: unknown, type: ColumnType) => unknown> = {
   },
 };
 
+/** Prices and rates often repeat from row to row. Those that do then share one string, and are worked out once. */
+function sharingRepeats(read: StoredReader): StoredReader {
+  let lastRaw: unknown = NaN;
+  let last: unknown;
+  return (raw, type) => {
+    if (raw === lastRaw) return last;
+    last = read(raw, type);
+    lastRaw = raw;
+    return last;
+  };
+}
+
 /** `label` names the column in errors. */
 export function valueReader(syntax: SqlSyntax, type: ColumnType, label: string): Reader {
   const { converter } = type;
-  const readStored = READERS[type.kind];
-  const readOne: typeof readStored = converter
+  const readStored = type.kind === 'decimal' ? sharingRepeats(READERS.decimal) : READERS[type.kind];
+  const readOne: StoredReader = converter
     ? (raw) => converter.fromDatabase(readStored(raw, type))
     : readStored;
-  const read: typeof readStored = type.isArray
+  const read: StoredReader = type.isArray
     ? (raw) =>
         (isArray(raw) ? raw : syntax.decodeArray(raw)).map((item) =>
           item === null ? null : readOne(item, type),
