@@ -1,8 +1,9 @@
 export { ChangeLog } from './src/change-log';
+export { ChunkedList, emptyArray } from './src/chunked-list';
 export * from './src/decorators';
 export { defineEmbeddable, defineEntity, defineMappedSuperclass, type EntityDefinition } from './src/define';
 export { isEntityClass } from './src/definitions';
-export { instantiate, isInstance, newCollection, withValues, type Values } from './src/instances';
+export { instantiate, isInstance, withValues, type Values } from './src/instances';
 export type * from './src/layout';
 export * from './src/lookup';
 export type * from './src/metadata';

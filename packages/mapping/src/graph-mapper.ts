@@ -1,17 +1,16 @@
-import type { ResultLayout, Values } from '../../model';
+import type { ChunkedList, ResultLayout, Values } from '../../model';
 import { MappingError, type SqlSyntax } from '../../sql';
 import type { Row } from './builders';
 import { needsDraft } from './drafts';
 import { compileNode, type EntityNode } from './entity-node';
 import { Graphs } from './graphs';
 import { mapsOnArrival } from './on-arrival';
-import type { RootList } from './root-list';
 import { WholeRows, isWholeInOneRow } from './whole-rows';
 
 /** The mapping of one result, row by row. */
 export interface Mapping {
   /** In the order of their first rows. */
-  readonly roots: RootList;
+  readonly roots: ChunkedList<Values>;
   /** Takes in a row, and gives its root: undefined where that is of another branch of the hierarchy. */
   add(row: Row): Values | undefined;
 }

@@ -1,8 +1,7 @@
-import { markNarrowed, newCollection, unmarkNarrowed, type Values } from '../../model';
+import { ChunkedList, emptyArray, markNarrowed, unmarkNarrowed, type Values } from '../../model';
 import { MappingError } from '../../sql';
 import type { Row } from './builders';
 import type { EntityNode, JoinNode } from './entity-node';
-import { RootList } from './root-list';
 
 /**
  * An instance that has been built, with what is known of its place in the graph. After one large result V8 would put
@@ -10,7 +9,7 @@ import { RootList } from './root-list';
  */
 class Seen {
   /** The first collection that holds it. Most instances are in only one. */
-  holder: unknown[] | RootList | undefined;
+  holder: unknown[] | ChunkedList<Values> | undefined;
   otherHolders: Set<unknown[]> | undefined;
 
   constructor(
@@ -26,7 +25,7 @@ const NOTHING: never[] = [];
 
 /** Builds the graphs of one result. There is one instance for each key and join path. */
 export class Graphs {
-  readonly roots = new RootList();
+  readonly roots = new ChunkedList<Values>();
   readonly #root: EntityNode;
   readonly #seen: Map<unknown, Seen>[];
   /** Rows of one parent mostly follow each other, so the last instance is often the one that is wanted. */
@@ -88,7 +87,7 @@ export class Graphs {
     const related =
       joins.length === 0
         ? NOTHING
-        : joins.map((join) => (instance[join.name] = join.isCollection ? newCollection() : null));
+        : joins.map((join) => (instance[join.name] = join.isCollection ? emptyArray() : null));
     const seen = new Seen(id, instance, joins, related);
     this.#seen[node.index]!.set(id, seen);
     return seen;

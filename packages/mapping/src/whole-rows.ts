@@ -1,7 +1,6 @@
-import type { ResultLayout, Values } from '../../model';
+import { ChunkedList, type ResultLayout, type Values } from '../../model';
 import type { Builder, Row } from './builders';
 import type { EntityNode } from './entity-node';
-import { RootList } from './root-list';
 
 const ANY_ROW: Row = [];
 
@@ -15,7 +14,7 @@ export function isWholeInOneRow({ entity, joins }: ResultLayout): boolean {
 
 /** Builds such graphs for one result, in which the roots are distinct and share their to-ones by key. */
 export class WholeRows {
-  readonly roots = new RootList();
+  readonly roots = new ChunkedList<Values>();
   readonly #build: Builder;
 
   constructor(root: EntityNode) {

@@ -1,10 +1,12 @@
+import { ChunkedList } from './chunked-list';
+
 const ABSENT = Symbol('absent');
 const SLOTS_PER_CHANGE = 3;
 
 /** Sets properties, and remembers what they were. */
 export class ChangeLog {
   /** An instance, a name and the earlier value in turn. An object for each would be much of a long insert's memory. */
-  #slots: unknown[] = [];
+  readonly #slots = new ChunkedList<unknown>();
 
   get size(): number {
     return this.#slots.length / SLOTS_PER_CHANGE;
@@ -20,21 +22,25 @@ export class ChangeLog {
       if ((error as Error).name !== 'TypeError') throw error;
       return false;
     }
-    this.#slots.push(instance, name, wasPresent ? before : ABSENT);
+    this.#slots.push(instance);
+    this.#slots.push(name);
+    this.#slots.push(wasPresent ? before : ABSENT);
     return true;
   }
 
   /** A log of its own for the changes made since this one had the given size. */
   since(size: number): ChangeLog {
     const later = new ChangeLog();
-    later.#slots = this.#slots.slice(size * SLOTS_PER_CHANGE);
+    for (let at = size * SLOTS_PER_CHANGE; at < this.#slots.length; at++)
+      later.#slots.push(this.#slots.at(at));
     return later;
   }
 
   /** Takes the changes back, newest first, and forgets them. */
   revert(): void {
-    while (this.#slots.length > 0) {
-      const [instance, name, before] = this.#slots.splice(-SLOTS_PER_CHANGE) as [object, string, unknown];
+    const slots = this.#slots.take();
+    for (let end = slots.length; end > 0; end -= SLOTS_PER_CHANGE) {
+      const [instance, name, before] = slots.slice(end - SLOTS_PER_CHANGE, end) as [object, string, unknown];
       if (before === ABSENT) Reflect.deleteProperty(instance, name);
       else Reflect.set(instance, name, before);
     }

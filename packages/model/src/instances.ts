@@ -5,13 +5,6 @@ import { inheritNarrowed } from './narrowed';
 /** An instance, seen as its properties. */
 export type Values = Record<string, unknown>;
 
-const NO_ENTITIES: readonly Values[] = [];
-
-/** A copy, since after one large result V8 would put every later `[]` straight into its old space. */
-export function newCollection(): Values[] {
-  return NO_ENTITIES.slice();
-}
-
 /** An instance with the given properties and no others, built without its constructor unless `create` runs that. */
 export function instantiate(model: ClassModel, values: Values): Values {
   const instance = model.create

@@ -1,5 +1,5 @@
 import { andThen, type MaybePromise, type Result, type Session } from '../../executor';
-import { newCollection, type Registry, type Relation, type Values } from '../../model';
+import { emptyArray, type Registry, type Relation, type Values } from '../../model';
 import type { FetchPlan, Purpose } from '../../query';
 import type { QueryState } from '../../shape';
 import { MappingError, NonUniqueResultError, QueryError, identityOfKey, isArray } from '../../sql';
@@ -87,7 +87,7 @@ export class EntityReader {
         );
     }
     if (plan.fetches.length > 0) await this.#fetch(plan, gathering.takeRoots(), state);
-    return ids.map((id) => byOwner!.get(id) ?? newCollection());
+    return ids.map((id) => byOwner!.get(id) ?? emptyArray());
   }
 
   #gather(found: EntityRows): Gathering {

@@ -1,6 +1,6 @@
 import type { Result, Row, RowSink } from '../../executor';
 import type { Mapping } from '../../mapping';
-import { newCollection, type Values } from '../../model';
+import { emptyArray, type Values } from '../../model';
 import type { RunnableEntities } from './plans';
 
 /** The entities of one statement, mapped as its rows arrive. */
@@ -49,7 +49,7 @@ export class Gathering implements RowSink {
     if (this.byOwner === undefined) return;
     const owner = this.plan.ownerOf(row);
     let group = this.byOwner.get(owner);
-    if (!group) this.byOwner.set(owner, (group = newCollection()));
+    if (!group) this.byOwner.set(owner, (group = emptyArray()));
     if (root && group[group.length - 1] !== root) group.push(root);
   }
 }

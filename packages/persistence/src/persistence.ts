@@ -42,7 +42,7 @@ export class Persistence implements Store {
     // The caller may change its array while the statements run.
     const instances = entities.slice() as Values[];
     const written = writing.run(false, () => insertPlainList(writing, entity, instances));
-    return andThen(written, () => instances.map((instance) => writing.current(instance)));
+    return andThen(written, () => writing.allCurrent(instances));
   }
 
   update(

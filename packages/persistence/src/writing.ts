@@ -77,6 +77,10 @@ export class Writing {
     return latest;
   }
 
+  allCurrent(instances: Values[]): Values[] {
+    return this.#copies ? instances.map((instance) => this.current(instance)) : instances;
+  }
+
   change(item: Item, changes: Values): void {
     const before = this.current(item.instance);
     item.instance = withValues(item.entity, before, changes, this.#undoLog);
