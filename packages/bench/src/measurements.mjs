@@ -6,13 +6,12 @@ import { CHILD_ENV, withProcesses } from './contender-process.mjs';
 import { contenderNamed } from './contenders.mjs';
 import { withDatabase } from './databases.mjs';
 import { writeProfile } from './profile.mjs';
-import { checkEqual, median, medianRatio, shuffled, timeEqualRows, timeRounds } from './rounds.mjs';
+import { checkEqual, median, medianRatio, shuffled, timeGrowth, timeRounds } from './rounds.mjs';
 import { workloadNamed } from './workloads.mjs';
 
 const SCALED_WORKLOADS = ['W3', 'W4', 'W4-join', 'W6'];
 const SCALED_FOR_PEERS = ['W3'];
 const MOST_STARTUP_ROUNDS = 9;
-const MOST_SCALE_ROUNDS = { peer: 3, other: 15 };
 /** A cache fills and empties, so a few samples could all miss its peak. */
 const SAMPLES_PER_QUARTER = 15;
 
@@ -72,7 +71,7 @@ async function measureStartup(store, { contenders, rounds, build }) {
   );
 }
 
-/** By workload and contender: `{ ms, growth, peakBytes, smallPeakBytes }`. */
+/** By workload and contender: `{ ms, ratio, growth, collectorShare, peakBytes, smallPeakBytes }`. */
 async function measureScale(small, large, { contenders, rounds, build }) {
   const scale = {};
   for (const workload of SCALED_WORKLOADS.map(workloadNamed)) {
@@ -86,16 +85,24 @@ async function measureScale(small, large, { contenders, rounds, build }) {
       build,
       (all) => checkEqual(workload, all),
     );
-    scale[workload.id] = {};
-    for (const contender of runners) {
-      const pairs = [small, large].map((store) => [contender, store]);
-      scale[workload.id][contender.id] = await withProcesses(pairs, build, async (both) => {
-        const mostRounds = MOST_SCALE_ROUNDS[contender.isPeer ? 'peer' : 'other'];
-        const [before, after] = await timeEqualRows(workload, both, Math.min(rounds, mostRounds));
-        const [smallPeakBytes, peakBytes] = await Promise.all(both.map((child) => child.ask('peakBytes')));
-        return { ms: median(after), growth: medianRatio(after, before), peakBytes, smallPeakBytes };
-      });
-    }
+    const placed = runners.flatMap((contender) => [small, large].map((store) => [contender, store]));
+    scale[workload.id] = await withProcesses(placed, build, async (processes) => {
+      const pairs = chunksOf(processes, 2);
+      const times = await timeGrowth(workload, pairs, rounds);
+      const figures = {};
+      for (const [index, [onSmall, onLarge]] of pairs.entries()) {
+        const [before, after] = times[index];
+        figures[onLarge.contender.id] = {
+          ms: median(after),
+          ratio: medianRatio(after, times[0][1]),
+          growth: medianRatio(after, before),
+          collectorShare: await onLarge.ask('collectorShare'),
+          smallPeakBytes: await onSmall.ask('peakBytes'),
+          peakBytes: await onLarge.ask('peakBytes'),
+        };
+      }
+      return figures;
+    });
   }
   return scale;
 }

@@ -68,18 +68,31 @@ function startupTable(database, { startup = {} }) {
 function scaleTable(database, { scale = {} }) {
   const rows = Object.entries(scale).flatMap(([workload, results]) =>
     CONTENDERS.filter(({ id }) => results[id]).map(({ id, title }) => {
-      const { ms, growth, smallPeakBytes, peakBytes } = results[id];
+      const { ms, ratio, growth, collectorShare, smallPeakBytes, peakBytes } = results[id];
       const mark = markIf(id === 'stardust' && growsTooFast(results[id]));
       return [
         `${workload}, ${title}`,
         duration(ms),
+        ratioText(ratio),
         growth.toFixed(1) + mark,
+        `${Math.round(100 * collectorShare)}%`,
         megabytes(smallPeakBytes),
         megabytes(peakBytes),
       ];
     }),
   );
-  return table([DATABASES[database].title, 'Time at 10×', 'Growth', 'Peak at 1×', 'Peak at 10×'], rows);
+  return table(
+    [
+      DATABASES[database].title,
+      'Time at 10×',
+      'To the floor',
+      'Growth',
+      'Collector',
+      'Peak at 1×',
+      'Peak at 10×',
+    ],
+    rows,
+  );
 }
 
 function shapesTable(database, { shapes }) {

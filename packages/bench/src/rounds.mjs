@@ -69,36 +69,41 @@ async function warmUp(workload, child, count = workload.warmUp) {
 export async function timeRounds(workload, processes, rounds) {
   const calls = new Map();
   for (const child of processes) calls.set(child, await warmUp(workload, child));
-  return inRounds(
-    processes,
-    rounds,
-    async (child, round) => (await timeBatch(workload, child, calls.get(child), round)).ms,
-  );
+  const times = new Map(processes.map((child) => [child, []]));
+  for (let round = 0; round < rounds; round++) {
+    for (const child of shuffled(processes))
+      times.get(child).push((await timeBatch(workload, child, calls.get(child), round)).ms);
+  }
+  return processes.map((child) => times.get(child));
 }
 
 /**
- * The same for processes on stores of different sizes, which all get as many rows in a round. With one call each, the
- * median would leave out the garbage collections of the small store, where most calls have none, and keep the large one's.
+ * The same for pairs of processes on a small and a large store, which get as many rows each. With one call each, the
+ * small store's process would barely be warm, and the median would leave out its garbage collections.
  */
-export async function timeEqualRows(usual, processes, rounds) {
+export async function timeGrowth(usual, pairs, rounds) {
   const workload = { ...usual, dropsResults: true };
-  const largest = Math.max(...processes.map(({ store }) => store.scale));
-  for (const child of processes)
+  for (const child of pairs.flat()) {
     await warmUp(workload, child, Math.max(2, workload.warmUp / child.store.scale));
-  return inRounds(processes, rounds, async (child, round) => {
-    const calls = (LARGE_CALLS_PER_ROUND * largest) / child.store.scale;
-    const step = workload.callsPerRound ?? calls;
-    let spent = 0;
-    for (let made = 0; made < calls; made += step)
-      spent += step * (await timeBatch(workload, child, step, round)).ms;
-    return spent / calls;
-  });
+    await child.ask('watchCollector');
+  }
+  const times = new Map(pairs.flat().map((child) => [child, []]));
+  for (let round = 0; round < rounds; round++) {
+    // A pair runs back to back, so that a change in the machine's speed seldom falls between its two.
+    for (const pair of shuffled(pairs)) {
+      for (const child of shuffled(pair)) {
+        const calls = (LARGE_CALLS_PER_ROUND * pair[1].store.scale) / child.store.scale;
+        times.get(child).push(await meanOfCalls(workload, child, calls, round));
+      }
+    }
+  }
+  return pairs.map((pair) => pair.map((child) => times.get(child)));
 }
 
-async function inRounds(processes, rounds, time) {
-  const times = new Map(processes.map((child) => [child, []]));
-  for (let round = 0; round < rounds; round++) {
-    for (const child of shuffled(processes)) times.get(child).push(await time(child, round));
-  }
-  return processes.map((child) => times.get(child));
+async function meanOfCalls(workload, child, calls, round) {
+  const step = workload.callsPerRound ?? calls;
+  let spent = 0;
+  for (let made = 0; made < calls; made += step)
+    spent += step * (await timeBatch(workload, child, step, round)).ms;
+  return spent / calls;
 }

@@ -1,6 +1,6 @@
 // One contender's process. It does nothing but answer the commands of contender-process.mjs.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { performance } from 'node:perf_hooks';
+import { PerformanceObserver, performance } from 'node:perf_hooks';
 import { contenderNamed } from './contenders.mjs';
 import { firstDifference, peerSnapshot, snapshot } from './equality.mjs';
 import { workloadNamed } from './workloads.mjs';
@@ -9,6 +9,10 @@ const { id, database, location, scale, build } = JSON.parse(process.argv[2]);
 const contender = contenderNamed(id);
 const { load, readProperty } = await import(contender.file);
 const operations = await (await load({ database, build }))(location);
+
+/** The stretches of time that have been timed, as `[start, end]`. */
+const timed = [];
+const collections = [];
 
 /** Makes the calls and gives the milliseconds for each. */
 async function time({ workload, first, calls, dropsResults }, results) {
@@ -28,7 +32,9 @@ async function time({ workload, first, calls, dropsResults }, results) {
   };
   const start = performance.now();
   await Promise.all(Array.from({ length: callers }, caller));
-  return (performance.now() - start) / calls;
+  const end = performance.now();
+  timed.push([start, end]);
+  return (end - start) / calls;
 }
 
 async function resultsOf(workload) {
@@ -48,6 +54,16 @@ const commands = {
       contender.isPeer ? peerSnapshot(results, expected, readProperty) : snapshot(results),
       expected,
     );
+  },
+  watchCollector() {
+    timed.length = 0;
+    new PerformanceObserver((list) => collections.push(...list.getEntries())).observe({ entryTypes: ['gc'] });
+  },
+  /** The share of the timed calls since `watchCollector` for which the garbage collector paused them. */
+  collectorShare() {
+    const wasTimed = ({ startTime }) => timed.some(([start, end]) => startTime >= start && startTime < end);
+    const paused = collections.filter(wasTimed).reduce((sum, { duration }) => sum + duration, 0);
+    return paused / timed.reduce((sum, [start, end]) => sum + end - start, 0);
   },
   async profile({ file, ...batch }) {
     const { Session } = await import('node:inspector/promises');
