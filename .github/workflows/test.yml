@@ -22,6 +22,7 @@ jobs:
         with:
           node-version: ${{ matrix.node }}
           cache: npm
+      - run: sudo apt-get update && sudo apt-get install -y postgresql pgbouncer
       - run: npm ci
       - run: npm run lint
       - run: npm test

@@ -5,6 +5,9 @@ import { installPeers } from './src/peers.mjs';
 import { record } from './src/record.mjs';
 import { sections } from './src/report.mjs';
 
+// Ending through exit() lets the throwaway server remove its files.
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
+
 const options = parseOptions();
 if (options.contenders.some(({ isPeer }) => isPeer)) installPeers();
 

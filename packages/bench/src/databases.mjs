@@ -71,7 +71,7 @@ const postgres = {
           close: () => client.end(),
         };
       },
-      stop: () => server.stop(),
+      stop: () => server.destroy(),
     };
   },
 };

@@ -4,7 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { CommitUnknownError, DaoManager, StardustError } from 'stardust-orm';
 import { PostgresDialect } from 'stardust-orm/postgres';
-import { Server, until } from '../src/cluster';
+import { startPostgres } from '../scripts/postgres-server.cjs';
+import { until } from '../scripts/server.cjs';
 import { Random } from '../src/differential/random';
 import { FAULT_ROUNDS, audit, openBank, transfer } from '../src/models/bank';
 
@@ -37,12 +38,13 @@ async function commitCutter(port: number) {
 test(
   'the books balance while connections are ended and the server crashes',
   async () => {
-    const server = await Server.postgres();
+    const server = await startPostgres(['deadlock_timeout=50ms']);
     const cutter = await commitCutter(server.port);
     const pool = new pg.Pool({
       host: '127.0.0.1',
       port: cutter.port,
       user: 'stardust',
+      password: 'stardust',
       database: 'postgres',
       max: 10,
     });

@@ -1,18 +1,19 @@
 import { connect } from 'stardust-orm';
 import { collect } from '..';
-import { Server } from '../src/cluster';
+import { startPgBouncer, startPostgres } from '../scripts/postgres-server.cjs';
+import { pgBouncerProgram } from '../scripts/programs.cjs';
 import { Car, Store, seedDealers } from '../src/models/dealers';
 
 const title = 'behind PgBouncer in transaction mode';
 
-(Server.pgBouncerPath ? describe : describe.skip)(
-  Server.pgBouncerPath ? title : `${title} (skipped: pgbouncer is not installed)`,
+(pgBouncerProgram ? describe : describe.skip)(
+  pgBouncerProgram ? title : `${title} (skipped: pgbouncer is not installed)`,
   () => {
-    let postgres: Server, bouncer: Server;
+    let postgres, bouncer;
 
     beforeAll(async () => {
-      postgres = await Server.postgres();
-      bouncer = await Server.pgBouncerFor(postgres);
+      postgres = await startPostgres();
+      bouncer = await startPgBouncer(postgres);
       await using dao = await connect(bouncer.url, { prepare: false });
       await seedDealers(dao);
     });

@@ -1,6 +1,7 @@
 import { Column, Entity, Id, connect, type DaoManager } from 'stardust-orm';
 import { collect, make } from '..';
-import { Server, until } from '../src/cluster';
+import { startPostgres, startReplica } from '../scripts/postgres-server.cjs';
+import { until } from '../scripts/server.cjs';
 
 @Entity()
 class Note {
@@ -8,7 +9,7 @@ class Note {
   @Column('boolean', { formula: 'pg_is_in_recovery()' }) isFromReplica!: boolean;
 }
 
-let primary: Server, replica: Server, dao: DaoManager;
+let primary, replica, dao: DaoManager;
 
 const notes = () => dao.newQuery(Note);
 const readsReplica = async () => (await dao.get(Note, 1)).isFromReplica;
@@ -16,8 +17,8 @@ const writtenOutSqlReadsReplica = () => dao.executor.queryFor('boolean', 'select
 const ownSql = () => notes().backedBySql('select id, pg_is_in_recovery() as is_from_replica from note');
 
 beforeAll(async () => {
-  primary = await Server.postgres();
-  replica = await Server.replicaOf(primary);
+  primary = await startPostgres();
+  replica = await startReplica(primary);
   dao = await connect(primary.url, { replicas: [replica.url], replicaRetryAfter: 100, entities: [Note] });
   await dao.createTables();
   await dao.insert(make(Note));

@@ -54,4 +54,4 @@ async function measure(url) {
 
 await measure('sqlite::memory:');
 const server = await startPostgres();
-await measure(server.url).finally(server.stop);
+await measure(server.url).finally(() => server.destroy());

@@ -3,6 +3,6 @@ const { startPostgres } = require('./postgres-server.cjs');
 module.exports = async function () {
   const isWanted = (process.env.TEST_DIALECTS ?? 'postgres').includes('postgres');
   if (process.env.TEST_POSTGRES_URL || !isWanted) return;
-  globalThis.embeddedPostgres = await startPostgres();
-  process.env.TEST_POSTGRES_URL = globalThis.embeddedPostgres.url;
+  globalThis.postgresServer = await startPostgres();
+  process.env.TEST_POSTGRES_URL = globalThis.postgresServer.url;
 };

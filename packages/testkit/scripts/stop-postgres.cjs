@@ -1,3 +1,3 @@
 module.exports = async function () {
-  await globalThis.embeddedPostgres?.stop();
+  await globalThis.postgresServer?.destroy();
 };

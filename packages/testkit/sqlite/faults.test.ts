@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { dao, db, fixture, useDatabase } from '..';
-import { until } from '../src/cluster';
+import { until } from '../scripts/server.cjs';
 import { FAULT_ROUNDS, audit, openBank } from '../src/models/bank';
 
 useDatabase();

@@ -51,6 +51,6 @@ export async function checkBundles(scratch, tarball) {
   try {
     check({ driver: 'pg', url: postgres.url });
   } finally {
-    await postgres.stop();
+    await postgres.destroy();
   }
 }

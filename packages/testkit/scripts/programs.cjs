@@ -1,0 +1,34 @@
+const { execFileSync } = require('node:child_process');
+const { existsSync, readdirSync, realpathSync } = require('node:fs');
+const { delimiter, dirname, join } = require('node:path');
+
+/** Debian and Ubuntu keep each version's server here, off the PATH. */
+const DEBIAN_POSTGRES = '/usr/lib/postgresql';
+
+const pathFolders = (process.env.PATH ?? '').split(delimiter);
+const findIn = (folders, name) => folders.map((folder) => join(folder, name)).find(existsSync);
+
+function debianFolders() {
+  const versions = existsSync(DEBIAN_POSTGRES) ? readdirSync(DEBIAN_POSTGRES) : [];
+  return versions.sort((a, b) => b - a).map((version) => join(DEBIAN_POSTGRES, version, 'bin'));
+}
+
+/** All of PostgreSQL's programs come from one folder, so that they are of one version. */
+exports.postgresProgram = function postgresProgram(name) {
+  const chosen = process.env.POSTGRES_BIN;
+  const server = findIn(chosen ? [chosen] : [...pathFolders, ...debianFolders()], 'postgres');
+  if (server) return join(dirname(realpathSync(server)), name);
+  throw new Error(
+    chosen
+      ? `POSTGRES_BIN is ${chosen}, which holds no program named postgres.`
+      : "PostgreSQL's server is not installed. Install it, or set POSTGRES_BIN to the folder of its programs. " +
+          'To test on SQLite alone, set TEST_DIALECTS=sqlite.',
+  );
+};
+
+exports.pgBouncerProgram = findIn([...pathFolders, '/usr/sbin'], 'pgbouncer');
+
+const idOfNobody = (flag) => Number(execFileSync('id', [flag, 'nobody'], { encoding: 'utf8' }));
+
+/** Neither PostgreSQL nor PgBouncer will run as root. */
+exports.serverUser = process.getuid?.() === 0 ? { uid: idOfNobody('-u'), gid: idOfNobody('-g') } : {};
