@@ -102,7 +102,11 @@ test('a long list keeps every kind of value, beside a sequence key', async () =>
 
 describe('a long list with generated UUIDs and versions', () => {
   const Ticket = defineEntity(class Ticket {}, {
-    properties: { id: Id('uuid', { generated: 'uuid' }), serial: Column('integer'), version: Version() },
+    properties: {
+      id: Id('uuid', { generated: 'uuid' }),
+      serial: Column('integer', { unique: true }),
+      version: Version(),
+    },
   });
   const tickets = () => Array.from({ length: 9000 }, (_, serial) => make(Ticket, { serial }));
   const stored = () => dao.newQuery(Ticket).orderBy('serial').list();
@@ -119,6 +123,15 @@ describe('a long list with generated UUIDs and versions', () => {
   test('comes back as copies where it is frozen', async () => {
     const given = tickets().map(Object.freeze);
     expect([await dao.insert(given), given]).toEqual([await stored(), tickets()]);
+  });
+
+  test('keeps them only in the entities that no conflict skips', async () => {
+    const isTaken = ({ serial }) => serial % 3 !== 0;
+    await dao.insert(tickets().filter(isTaken));
+    const given = tickets();
+    await dao.insertIfAbsent(given, { on: ['serial'] });
+    const [rows, blank] = [await stored(), tickets()];
+    expect(given).toEqual(rows.map((row, at) => (isTaken(row) ? blank[at] : row)));
   });
 
   test('loses them again when the transaction around it rolls back', async () => {
