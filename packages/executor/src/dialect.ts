@@ -81,7 +81,6 @@ export interface Statement {
 
 /** It is called from within the driver, so it never throws and runs none of the user's code. */
 export interface RowSink {
-  /** The array may be filled again with the next row. */
   add(row: Row): void;
 }
 

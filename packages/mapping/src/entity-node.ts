@@ -24,8 +24,6 @@ export interface JoinNode {
   readonly label: string;
   readonly isCollection: boolean;
   readonly isNarrowed: boolean;
-  /** Set for a collection with no joins of its own, whose entities need not be remembered. */
-  readonly isNewInEachRow: boolean;
   readonly node: EntityNode;
 }
 
@@ -45,14 +43,7 @@ export function compileNode(layout: ResultLayout, syntax: SqlSyntax, nodes: Enti
     const { name, label, isCollection } = join.relations[0]!;
     return [
       join,
-      {
-        name,
-        label,
-        isCollection,
-        isNarrowed: join.isNarrowed,
-        isNewInEachRow: join.isDistinct === true && isCollection && join.joins.length === 0,
-        node: compileNode(join, syntax, nodes),
-      },
+      { name, label, isCollection, isNarrowed: join.isNarrowed, node: compileNode(join, syntax, nodes) },
     ];
   });
   const variant = (entity: EntityModel): Variant => {

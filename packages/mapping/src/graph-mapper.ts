@@ -19,7 +19,7 @@ export interface Mapping {
 export class GraphMapper {
   /** Whether its results must go through `finishDrafts`. */
   readonly makesDrafts: boolean;
-  /** Whether a row may be mapped from within the driver, and then overwritten. */
+  /** Whether a row may be mapped from within the driver. */
   readonly mapsOnArrival: boolean;
   readonly #nodes: EntityNode[] = [];
   readonly #root: EntityNode;

@@ -57,11 +57,6 @@ export class Graphs {
     const { joins, related } = seen;
     for (let at = 0; at < joins.length; at++) {
       const join = joins[at]!;
-      if (join.isNewInEachRow) {
-        const instance = this.#leaf(join.node, row);
-        if (instance) (related[at] as unknown[]).push(instance);
-        continue;
-      }
       const child = this.#visit(join.node, row);
       if (child === undefined) continue;
       if (join.isCollection) collect(related[at] as unknown[], child);
@@ -72,10 +67,6 @@ export class Graphs {
         throw new MappingError(`${join.label} holds one entity, and the result has several for it.`);
     }
     return seen;
-  }
-
-  #leaf(node: EntityNode, row: Row): Values | undefined {
-    return node.identify(row) === null ? undefined : node.variantOf(row)?.build(row);
   }
 
   #build(node: EntityNode, id: unknown, row: Row): Seen | undefined {

@@ -1,12 +1,8 @@
 import type { ClassModel, ResultLayout } from '../../model';
 
-/**
- * The user's code must not run within the driver, where the connection is busy and the async context may be another
- * caller's. And an entity with no key is told from others by its row, which must therefore last.
- */
+/** The user's code must not run within the driver, where the async context may be another caller's. */
 export function mapsOnArrival({ entity, positions, joins }: ResultLayout): boolean {
   return (
-    entity.key.length > 0 &&
     ![...positions.keys()].some(({ type }) => type.converter) &&
     !entity.family.some(runsUserCode) &&
     joins.every(mapsOnArrival)

@@ -13,8 +13,6 @@ export interface JoinLayout extends ResultLayout {
   readonly relations: readonly Relation[];
   /** Whether the join can miss a row that the relation has. */
   readonly isNarrowed: boolean;
-  /** Set where no two rows can hold the same one of its entities. */
-  readonly isDistinct?: boolean;
 }
 
 /** The entities that a result holds, before their columns are known. */

@@ -34,7 +34,7 @@ export class Gathering implements RowSink {
   }
 
   add(row: Row): void {
-    if (this.#waiting) this.#waiting.push(row.slice());
+    if (this.#waiting) this.#waiting.push(row);
     else if (!this.#failure) {
       try {
         this.#map(row);

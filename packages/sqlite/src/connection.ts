@@ -4,15 +4,12 @@ import { SqliteCursor } from './cursor';
 import { LongDecimal, checkedLongDecimal, registerDecimalFunctions } from './decimals';
 import { registerFittingFunctions } from './fitting';
 import type { NativeDatabase, NativeStatement } from './native';
-import { RowFeed } from './row-feed';
 
 interface Prepared {
   readonly native: NativeStatement;
   readonly givesRows: boolean;
   readonly onlyReads: boolean;
   exactIntegers: boolean;
-  /** The same query for the row feed, with inexact and with exact integers. */
-  readonly feeding: [NativeStatement?, NativeStatement?];
 }
 
 const CACHED_STATEMENTS = 500;
@@ -23,13 +20,10 @@ export class SqliteConnection implements Connection {
   readonly #database: NativeDatabase;
   readonly #statements = new BoundedCache<string, Prepared>(CACHED_STATEMENTS);
   readonly #stepping = new Set<SqliteCursor>();
-  readonly #feed: RowFeed;
 
   constructor(database: NativeDatabase) {
     this.#database = database;
-    this.#feed = new RowFeed(database);
     if (!database.open) return;
-    this.#feed.register();
     registerDecimalFunctions(database);
     registerFittingFunctions(database);
   }
@@ -46,11 +40,6 @@ export class SqliteConnection implements Connection {
     if (!prepared.givesRows) {
       const { changes, lastInsertRowid } = native.run(...values);
       return { rows: NO_ROWS, rowCount: changes, lastKey: lastInsertRowid };
-    }
-    const feeding = statement.newSink && this.#feeding(statement, prepared);
-    if (feeding) {
-      const sink = statement.newSink();
-      return { rows: NO_ROWS, rowCount: this.#feed.run(feeding, values, sink), sink };
     }
     if (prepared.exactIntegers !== (statement.exactIntegers === true)) {
       native.safeIntegers((prepared.exactIntegers = !prepared.exactIntegers));
@@ -87,19 +76,7 @@ export class SqliteConnection implements Connection {
       givesRows,
       onlyReads: givesRows && native.readonly,
       exactIntegers,
-      feeding: [],
     };
-  }
-
-  #feeding(
-    { sql, exactIntegers = false }: Statement,
-    { native, feeding }: Prepared,
-  ): NativeStatement | undefined {
-    return (feeding[exactIntegers ? 1 : 0] ??= this.#feed.prepare(
-      sql,
-      native.columns().length,
-      exactIntegers,
-    ));
   }
 
   #prepareAndKeep(statement: Statement): Prepared {

@@ -4,7 +4,6 @@ export interface NativeDatabase {
   readonly open: boolean;
   prepare(sql: string): NativeStatement;
   function(name: string, options: object, body: (...args: unknown[]) => unknown): unknown;
-  aggregate(name: string, options: object): unknown;
   pragma(source: string): unknown;
   close(): unknown;
 }

@@ -153,15 +153,3 @@ describe.each([
     expect(await noteIds()).toEqual([1]);
   });
 });
-
-test('two copies of the library on one database each get their own rows', async () => {
-  const otherCopy = () => {
-    let library;
-    jest.isolateModules(() => (library = { ...require('stardust-orm'), ...require('stardust-orm/sqlite') }));
-    const { DaoManager, SqliteDialect, defineEntity, Id } = library;
-    const Peg = defineEntity(class Peg {}, { properties: { id: Id('integer') } });
-    return new DaoManager(source, new SqliteDialect()).newQuery(Peg);
-  };
-  await db.execute('create table peg (id integer primary key); insert into peg values (1), (2)');
-  for (const query of [otherCopy(), otherCopy()]) expect(await query.list()).toEqual([{ id: 1 }, { id: 2 }]);
-});

@@ -52,20 +52,13 @@ export class From {
     );
   }
 
-  /** Whether each of a source's entities is in one row at most, because its foreign keys decide the rest of the row. */
-  hasOneRowFor(source: Source): boolean {
-    // Under a collation a root can match two owners. It is then in both collections, but its own must not double.
-    if (this.own || this.#repeatsForOwners || (source.link && this.#toOwners())) return false;
-    const way = new Set<Source>();
-    for (let step = source; step.link; step = step.link.parent) way.add(step);
-    return this.joins.every(({ source: joined, through }) => {
-      const { relations, parent } = joined.link!;
-      const { holdsForeignKey } = relations[0]!;
-      // No constraint need keep a one-to-one's other side to one row, nor two classes' tables from holding the same key.
-      return way.has(joined)
-        ? !holdsForeignKey && !through && !isTablePerClass(parent.entity)
-        : holdsForeignKey && !isTablePerClass(joined.entity);
-    });
+  /** Whether a root is in one row at most, because its foreign keys decide the rest of the row. */
+  get hasOneRowPerRoot(): boolean {
+    if (this.own || this.#repeatsForOwners) return false;
+    // No constraint need keep a one-to-one's other side to one row, nor two classes' tables from holding the same key.
+    return this.joins.every(
+      ({ source }) => source.link!.relations[0]!.holdsForeignKey && !isTablePerClass(source.entity),
+    );
   }
 
   tableName(table: TableModel): string {

@@ -53,7 +53,6 @@ export class SelectList {
       relations: source.link?.relations ?? [],
       positions,
       joins,
-      isDistinct: source.from.hasOneRowFor(source),
       isNarrowed:
         source.condition !== undefined || source instanceof OwnSource || source.entity.parent !== undefined,
     };

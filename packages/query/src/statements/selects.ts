@@ -68,7 +68,7 @@ export function compileEntities(shape: Shape, purpose: Purpose, names: ResultNam
     ...parts.compilation.finish(sql),
     ...selected,
     exactIntegers: list.needsExactIntegers,
-    rootsAreDistinct: shape.entity.key.length === 0 || from.hasOneRowFor(from.root),
+    rootsAreDistinct: shape.entity.key.length === 0 || from.hasOneRowPerRoot,
     joinsCollections: from.multiplies,
   };
 }

@@ -97,10 +97,22 @@ describe('shelves of books', () => {
     const [first] = await query().orderBy('id').list();
     expect(idsOf(shelfOf(first).books).sort()).toEqual([0, 2]);
   });
+
+  test('a book that a view repeats is on its shelf once', async () => {
+    await fill(4);
+    await db.execute('create view listing as select book.id, book.shelf_id from book cross join reader');
+    await db.execute('create view rack as select id from shelf');
+    const Listing = defineEntity(class Listing {}, { properties: { id, shelfId: Column('integer') } });
+    const Rack = defineEntity(class Rack {}, {
+      properties: { id, listings: OneToMany(() => Listing, { mappedBy: 'shelfId' }) },
+    });
+    const [first] = await dao.newQuery(Rack).outerJoin('listings', 'l').orderBy('id, l.id').list();
+    expect(idsOf(first.listings)).toEqual([0, 2]);
+  });
 });
 
-test.each([127, 128, 300])('an entity with %i columns is read', async (width) => {
-  const names = range(width - 1).map((at) => `n${at}`);
+test('an entity with 300 columns is read', async () => {
+  const names = range(299).map((at) => `n${at}`);
   const Wide = defineEntity(class Wide {}, {
     properties: { id: Id('integer'), ...Object.fromEntries(names.map((name) => [name, Column('integer')])) },
   });
