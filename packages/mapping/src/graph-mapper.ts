@@ -5,7 +5,7 @@ import { needsDraft } from './drafts';
 import { compileNode, type EntityNode } from './entity-node';
 import { Graphs } from './graphs';
 import { mapsOnArrival } from './on-arrival';
-import { WholeRows, isWholeInOneRow } from './whole-rows';
+import { WholeRows, isWholeInOneRow, wholeRowBuilder } from './whole-rows';
 
 /** The mapping of one result, row by row. */
 export interface Mapping {
@@ -43,6 +43,7 @@ export class GraphMapper {
   }
 
   map(rows: readonly Row[]): Values[] {
+    if (this.#rowsAreWhole) return rows.map(wholeRowBuilder(this.#root));
     const mapping = this.start();
     for (const row of rows) mapping.add(row);
     return mapping.roots.take();

@@ -28,7 +28,7 @@ export class WholeRows {
   }
 }
 
-function wholeRowBuilder(node: EntityNode): Builder {
+export function wholeRowBuilder(node: EntityNode): Builder {
   const { build, joins } = node.variantOf(ANY_ROW)!;
   if (joins.length === 0) return build;
   const toOnes = joins.map((join) => ({ name: join.name, find: sharing(join.node) }));

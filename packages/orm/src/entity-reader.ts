@@ -40,7 +40,8 @@ export class EntityReader {
   /** Maps rows, and fetches what their query asks for. */
   build(found: EntityRows, state: QueryState): MaybePromise<Values[]> {
     const { plan } = found;
-    const roots = this.#gather(found).takeRoots();
+    const roots = found.sink ? Gathering.of(plan, found).takeRoots() : plan.mapper.map(found.rows);
+    this.#hasDrafts ||= plan.mapper.makesDrafts;
     return plan.fetches.length === 0
       ? this.finish(roots)
       : this.#fetch(plan, roots, state).then(() => this.finish(roots));
@@ -72,8 +73,10 @@ export class EntityReader {
     if (plans.givesRows || plans.isOwnSql)
       throw new QueryError(`The query for ${relation.label} cannot have select or backedBySql.`);
     const found = this.#read(state, 'list', 'gathering');
-    const gathering = this.#gather(found instanceof Promise ? await found : found);
+    const result = found instanceof Promise ? await found : found;
+    const gathering = Gathering.of(result.plan, result);
     const { plan, byOwner } = gathering;
+    this.#hasDrafts ||= plan.mapper.makesDrafts;
     for (const [id, group] of byOwner!) {
       if (!keys.has(id))
         throw new MappingError(
@@ -88,11 +91,6 @@ export class EntityReader {
     }
     if (plan.fetches.length > 0) await this.#fetch(plan, gathering.takeRoots(), state);
     return ids.map((id) => byOwner!.get(id) ?? emptyArray());
-  }
-
-  #gather(found: EntityRows): Gathering {
-    this.#hasDrafts ||= found.plan.mapper.makesDrafts;
-    return Gathering.of(found.plan, found);
   }
 
   #read(state: QueryState, purpose: Purpose, form: Form): MaybePromise<EntityRows> {
