@@ -135,6 +135,8 @@ export interface Connection {
   openCursor(statement: Statement, params: readonly unknown[], company: CursorCompany): MaybePromise<Cursor>;
   /** Undefined where the driver cannot tell. */
   inTransaction(): boolean | undefined;
+  /** For a driver that must ask the server before it can tell that of a connection that is new to it. It never fails. */
+  learnTransactionStatus?(): MaybePromise<void>;
   /** For a driver that cannot tell that there is no transaction, and can tell that no write awaits a commit. */
   readonly hasNothingToCommit?: boolean;
   /** Asks the server to stop the running statement. */

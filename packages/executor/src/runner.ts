@@ -134,10 +134,11 @@ export class Runner {
       (scope) => scope?.held.connection === connection && scope.isOpen,
     );
     if (holder) return await this.#enter(holder, work);
-    const run = (): Promise<Value> => {
+    const run = async (): Promise<Value> => {
+      await connection.learnTransactionStatus?.();
       const kind = connection.inTransaction() === false ? 'unit' : 'foreign';
       const scope = new Scope(environment, new HeldConnection(connection, environment.gateway), kind);
-      return runUnit(scope, () => this.#enter(scope, work));
+      return await runUnit(scope, () => this.#enter(scope, work));
     };
     // Other callers of this connection must wait, or they would join the transaction or cross its savepoints.
     return await new PoolSession(environment, singleConnection(native, connection), native).use(run);

@@ -39,6 +39,7 @@ export async function runScript(
       await gateway.run(connection, { sql, oneOff: true }, [], session.inTransaction, limit);
     // A failure may have ended the transaction or the connection already.
     const rollBack = (): Promise<unknown> => run('rollback').catch(() => undefined);
+    await connection.learnTransactionStatus?.();
     const wasInTransaction = session.inTransaction || connection.inTransaction();
     // On SQLite a savepoint begins a transaction too, which only the connection can tell.
     const hasLeftOneOpen = (): boolean => !wasInTransaction && connection.inTransaction() === true;

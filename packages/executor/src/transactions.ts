@@ -18,6 +18,7 @@ export async function runTransaction<Value>(
   };
   try {
     await held.enqueue(async () => {
+      await held.connection.learnTransactionStatus?.();
       scope.checkOpen();
       // PostgreSQL only warns of a second BEGIN, and the COMMIT would then end the other code's transaction.
       if (held.connection.inTransaction() === true) {

@@ -8,13 +8,14 @@ import type {
   RowSink,
   Statement,
 } from '../../executor';
-import { ConnectionError } from '../../sql';
+import { ConfigurationError, ConnectionError } from '../../sql';
 import { cancelStatement } from './cancel';
 import { blameOnPreparing, isConnectionLoss, isRefusedCopy } from './errors';
 import { NamedStatements, isStale, mayHaveOldTypes, noteCommand } from './named-statements';
 import type { NativeClient, NativeError, NativeResult } from './native';
 import { queryMakerFor, type QueryMaker } from './queries';
 import { columnsOf } from './results';
+import { TransactionStatus } from './transaction-status';
 
 let cursorCount = 0;
 
@@ -24,12 +25,14 @@ export class PostgresConnection implements Connection {
   readonly #client: NativeClient;
   readonly #query: QueryMaker;
   readonly #named: NamedStatements | undefined;
+  readonly #status: TransactionStatus;
 
   constructor(client: NativeClient, prepare: boolean) {
     this.#client = client;
     this.#query = queryMakerFor(client);
     this.peer = { address: client.host, port: client.port, database: client.database };
     this.#named = prepare ? NamedStatements.of(client.connection) : undefined;
+    this.#status = new TransactionStatus(client);
     // pg leaves a checked-out client without a listener, and an unheard error would end the process.
     client.on('error', () => (this.isBroken = true));
     client.on('end', () => (this.isBroken = true));
@@ -80,8 +83,11 @@ export class PostgresConnection implements Connection {
   }
 
   inTransaction(): boolean | undefined {
-    const status = this.#client.getTransactionStatus?.();
-    return status ? status !== 'I' : undefined;
+    return this.#status.isOpen;
+  }
+
+  learnTransactionStatus(): Promise<void> | undefined {
+    return this.#status.learn();
   }
 
   cancel(): Promise<void> {
@@ -102,6 +108,7 @@ export class PostgresConnection implements Connection {
       const query = this.#query(statement, values, name);
       this.#client.query(query, (error, result) => {
         this.isBroken = error ? isConnectionLoss(error) : false;
+        if (!error && result.fields[0]?.format === 'binary') return reject(binaryResults());
         if (!error) return resolve(this.#resultOf(result, statement, query.sink));
         // During a COPY the server ignores pg's Sync, and would wait for another for ever.
         if (isRefusedCopy(error)) this.#client.connection?.sync?.();
@@ -119,4 +126,11 @@ export class PostgresConnection implements Connection {
     const columns = wantsColumns ? columnsOf(result) : undefined;
     return { rows, sink, rowCount: rowCount ?? rows.length, columns, rolledBack: command === 'ROLLBACK' };
   }
+}
+
+/** Only a query of our own class can overrule the option, and a wrapper around the client may have copied it. */
+function binaryResults(): ConfigurationError {
+  return new ConfigurationError(
+    "The statement has run, and its result came in binary form, which cannot be read. Turn off pg's option binary.",
+  );
 }

@@ -1,4 +1,5 @@
 import {
+  andThen,
   singleConnection,
   waitingPool,
   type Connection,
@@ -70,11 +71,13 @@ function poolOf(pool: NativePool, adopt: (client: NativeClient) => Connection): 
   const take = (again: () => Promise<Lease>): Promise<Lease> =>
     pool.connect().then((client) => {
       const connection = adopt(client);
-      if (!connection.inTransaction())
-        return { connection, release: (discard) => client.release(discard || connection.isBroken) };
-      // pg does not roll back on release, and a write in a transaction that nobody will commit is lost.
-      client.release(true);
-      return again();
+      return andThen(connection.learnTransactionStatus?.(), () => {
+        if (!connection.inTransaction())
+          return { connection, release: (discard) => client.release(discard || connection.isBroken) };
+        // pg does not roll back on release, and a write in a transaction that nobody will commit is lost.
+        client.release(true);
+        return again();
+      });
     });
   return waitingPool(take, () => pool.idleCount > pool.waitingCount);
 }

@@ -10,7 +10,7 @@ export interface NativePool {
 
 export interface NativeClient {
   query(
-    config: NativeQuery,
+    config: NativeQuery | string,
     callback: (error: Error | null | undefined, result: NativeResult) => void,
   ): unknown;
   on(event: 'error' | 'end', listener: () => void): unknown;
@@ -32,6 +32,7 @@ export interface NativeWire {
   readonly parsedStatements?: Record<string, string>;
   readonly submittedNamedStatements?: Record<string, string>;
   readonly stream?: { destroy(): void };
+  prependListener?(event: 'readyForQuery', listener: (message: { status: string }) => void): unknown;
   sync?(): void;
   close?(target: { type: 'S'; name: string }): void;
 }
@@ -57,6 +58,7 @@ export interface NativeField {
   readonly dataTypeID: number;
   readonly tableID: number;
   readonly columnID: number;
+  readonly format?: 'text' | 'binary';
 }
 
 export interface NativeError extends Error {

@@ -1,6 +1,6 @@
 import pg from 'pg';
 import oldestPg from 'pg-oldest';
-import { ConnectionTimeoutError, SqlExecutor, UniqueViolationError } from 'stardust-orm';
+import { ConfigurationError, ConnectionTimeoutError, SqlExecutor, UniqueViolationError } from 'stardust-orm';
 import { fixture, useDatabase } from '..';
 
 useDatabase();
@@ -58,6 +58,71 @@ describe.each([
     expect(await db.queryFor('integer', 'select 1 where 2.5::float8 in (?)', [[1e21, -1, 2.5]])).toBe(1);
   });
 });
+
+describe.each([
+  ['the installed pg', pg],
+  ['the oldest pg that is supported', oldestPg],
+])("other code's transaction, with %s", (_, driver) => {
+  let pool, db;
+  const notes = async () => (await pool.query('select id from note')).rows.map(({ id }) => id);
+  beforeEach(async () => {
+    pool = new driver.Pool({ connectionString: fixture.url, max: 1 });
+    db = new SqlExecutor(pool, fixture.dialect);
+    await pool.query('create table note (id integer)');
+  });
+  afterEach(() => pool.end());
+
+  describe.each(['new to the executor', 'known to the executor'])('on a client that is %s', (state) => {
+    let client;
+    beforeEach(async () => {
+      if (state === 'known to the executor') await db.query('select 1');
+      client = await pool.connect();
+      await client.query('begin; insert into note values (1)');
+    });
+
+    test.each(['select 1', 'select 1 / 0'])(
+      'swallows no write once it is released after %s',
+      async (last) => {
+        await client.query(last).catch(() => client.query(''));
+        client.release();
+        await db.update('insert into note values (2)');
+        await pool.query('rollback');
+        expect(await notes()).toEqual([2]);
+      },
+    );
+
+    test('is not committed by a transaction of ours', async () => {
+      const onClient = new SqlExecutor(client, fixture.dialect);
+      const outcome = await onClient.transaction(() => 'ran').catch(({ message }) => message);
+      await client.query('rollback');
+      client.release();
+      expect(outcome).toMatch('Other code has a transaction open');
+      expect(await notes()).toEqual([]);
+    });
+
+    test.each([
+      ['is joined by withConnection', 'select 1', []],
+      ['is not looked for by withConnection once it has ended', 'rollback', [2]],
+    ])('%s', async (_, before, kept) => {
+      await client.query(before);
+      const insert = () => db.transaction(() => db.update('insert into note values (2)'));
+      await db.withConnection(client, insert).finally(async () => {
+        await client.query('rollback');
+        client.release();
+      });
+      expect(await notes()).toEqual(kept);
+    });
+  });
+});
+
+test.each([CopyingClient, ClientWithOtherQueries])(
+  'binary results that cannot be turned off are refused, and not read as text: %p',
+  async (Client) => {
+    const pool = new pg.Pool({ connectionString: fixture.url, binary: true, Client });
+    const reading = new SqlExecutor(pool, fixture.dialect).query('select ?::int4 n', [7]);
+    await expect(reading.finally(() => pool.end())).rejects.toThrow(ConfigurationError);
+  },
+);
 
 test('the wait has its limit after a connection that was left in a transaction has been dropped', async () => {
   const pool = fixture.open(1) as pg.Pool;
