@@ -19,8 +19,10 @@ export function languageService(workspace: Workspace, files: string[], overrides
   });
 }
 
-const CHECKED_CALLS =
-  /^(?:new(?:Query|Update|Delete)|filterBy|having|set|orderBy|groupBy|select|(?:inner|outer)Join|fetch|load|listOf|backedBySql|define\w+)$/;
+const CHECKED_CALLS = new RegExp(
+  '^(?:new(?:Query|Update|Delete)|filterBy|having|set|orderBy|groupBy|select|' +
+    '(?:inner|outer)Join|fetch|load|listOf|backedBySql|define\\w+)$',
+);
 const UNUSED_EXPECTATION = 2578;
 const TOO_COMPLEX = [2589, 2590];
 

@@ -79,6 +79,8 @@ export function longFragments(cases: string): string {
     Array(count).fill(text).join(separator);
   const filter = (text: string) =>
     `cars.filterBy("${text}", ${repeated(text.split('?').length - 1, '1', ', ')});`;
+  const chainedJoin = (at: number) =>
+    `.outerJoin('${at ? `j${at - 1}.` : ''}${at % 2 ? 'cars' : 'store'}', 'j${at}')`;
   return [
     `import { Car, dao } from ${JSON.stringify(`${cases}/model`)};`,
     'const cars = dao.newQuery(Car);',
@@ -92,7 +94,7 @@ export function longFragments(cases: string): string {
     `cars.select('${Array.from({ length: 55 }, (_, at) => `year as y${at}`).join(', ')}');`,
     `cars.select('${repeated(390, '1', '+')} as total');`,
     `cars${repeated(100, ".filterBy('year > ?', 1)", '')};`,
-    `cars${Array.from({ length: 30 }, (_, at) => `.outerJoin('${at ? `j${at - 1}.` : ''}${at % 2 ? 'cars' : 'store'}', 'j${at}')`).join('')}.filterBy('j29.year = ?', 1).list();`,
+    `cars${Array.from({ length: 30 }, (_, at) => chainedJoin(at)).join('')}.filterBy('j29.year = ?', 1).list();`,
     "// error: has no property 'milage'",
     filter(`${repeated(50, 'mileage = ?', ' or ')} or milage = ?`),
   ].join('\n');

@@ -241,7 +241,8 @@ test('works in a schema of its own', async () => {
   beforeEach(() =>
     db.execute(`create table car ( -- cars, (all) of them
         id integer primary key autoincrement,
-        [model] varchar(20) constraint may_lack null collate nocase check (car.model is not null or id > 0) unique on conflict replace, -- a remark
+        [model] varchar(20) constraint may_lack null collate nocase
+          check (car.model is not null or id > 0) unique on conflict replace, -- a remark
         twice integer as (id * 2),
         copy_of integer references car on delete set null not deferrable);
       create table part (id integer primary key, car_id integer references car on delete cascade);
