@@ -73,6 +73,11 @@ export function defineEntity<Target extends Class, Given extends Decorators = De
   checkArguments(target, definition);
   const { properties, inheritance, discriminatorValue, ...options } = definition;
   defineProperties(target, properties);
+  if (inheritance && typeof inheritance !== 'object') {
+    throw new MappingError(
+      `The inheritance of ${target.name} is an object such as { strategy: 'joined' }, not ${describeValue(inheritance)}.`,
+    );
+  }
   if (inheritance) Inheritance(inheritance.strategy, inheritance)(target);
   if (discriminatorValue !== undefined) DiscriminatorValue(discriminatorValue)(target);
   Entity(options)(target);

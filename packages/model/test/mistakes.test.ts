@@ -39,6 +39,10 @@ test.each([
     () => car({ model: Column('string', { nulable: true } as never) }),
     /Car.model has no option 'nulable'. Did you mean 'nullable'/,
   ],
+  [
+    () => car({}, { inheritance: 'joined' }),
+    /inheritance of Car is an object such as { strategy: 'joined' }/,
+  ],
   [() => car({}, { tabel: 'cars' }), /Car has no option 'tabel'. Did you mean 'table'/],
   [() => car({ price: Column('decimal', { precision: 2, scale: 3 }) }), /scale of Car.price/],
   [
