@@ -1,4 +1,4 @@
-import type { TableModel } from '../../model';
+import type { Relation, TableModel } from '../../model';
 import type { Shape } from '../../shape';
 import { Bindings, type BoundSql, type ColumnType, type SqlSyntax } from '../../sql';
 import type { Scope } from './fragment/scope';
@@ -69,4 +69,18 @@ export function rowOf(columns: readonly string[]): string {
 
 export function pairwiseEqual(left: readonly string[], right: readonly string[]): string {
   return allOf(left.map((column, part) => `${column} = ${right[part]}`));
+}
+
+/** The key stands on the left, since SQLite compares by the left column's collation and a foreign key goes by its key's. */
+export function refersTo(foreignKey: readonly string[], key: readonly string[]): string {
+  return pairwiseEqual(key, foreignKey);
+}
+
+/** Matches a relation's columns in its owner with those that they meet: the target's, or a join table's. */
+export function areRelated(
+  { holdsForeignKey }: Relation,
+  owner: readonly string[],
+  target: readonly string[],
+): string {
+  return holdsForeignKey ? refersTo(owner, target) : refersTo(target, owner);
 }

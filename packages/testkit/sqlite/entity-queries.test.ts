@@ -44,8 +44,8 @@ test('a row that a collation gives to two owners holds its own members once', as
   });
   defineEntity(Chair, { properties: { id, hall: ManyToOne(() => Hall, { joinColumn: 'hall_id' }) } });
   await db.execute(`
-    create table wing (code text primary key);
-    create table hall (id integer primary key, wing_code text collate nocase references wing);
+    create table wing (code text collate nocase, primary key (code collate binary));
+    create table hall (id integer primary key, wing_code text);
     create table chair (id integer primary key, hall_id integer references hall);
     insert into wing values ('a'), ('A');
     insert into hall values (1, 'a');

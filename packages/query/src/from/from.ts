@@ -7,7 +7,7 @@ import {
   type TableModel,
 } from '../../../model';
 import { LIMITS, QueryError, isSameList, type KeyColumn } from '../../../sql';
-import { allOf, pairwiseEqual, type Compilation } from '../compilation';
+import { allOf, areRelated, refersTo, type Compilation } from '../compilation';
 import { OwnSource, type OwnSql } from './own-sql';
 import type { Link, Source } from './source';
 import { SubquerySource, TableSource, anchorFor, parentColumns } from './table-source';
@@ -95,7 +95,8 @@ export class From {
   joinTable(link: Link, alias: string | undefined, condition?: (source: Source) => string): Source {
     if (this.joins.length >= LIMITS.joins) throw new QueryError(`A query has at most ${LIMITS.joins} joins.`);
     const source = new TableSource(this, targetOf(link), alias, link);
-    const { targetColumns, through } = link.relations[0]!;
+    const relation = link.relations[0]!;
+    const { targetColumns, through } = relation;
     const [near, far] = [parentColumns(link), targetColumns.map((column) => source.column(column))];
     const uses = this.multiplyingUses;
     source.isInline = true;
@@ -105,26 +106,27 @@ export class From {
     source.multiplies ||= this.multiplyingUses > uses;
     link.parent.children.push(source);
     if (!through) {
-      this.joins.push({ source, on: allOf([pairwiseEqual(far, near), narrowing]) });
+      this.joins.push({ source, on: allOf([areRelated(relation, near, far), narrowing]) });
       return source;
     }
     const [table, columnsIn] = this.#joinTable(through.table);
     this.joins.push({
       source,
-      on: pairwiseEqual(columnsIn(through.sourceColumns), near),
-      through: { table, on: pairwiseEqual(far, columnsIn(through.targetColumns)), narrowing },
+      on: refersTo(columnsIn(through.sourceColumns), near),
+      through: { table, on: refersTo(columnsIn(through.targetColumns), far), narrowing },
     });
     return source;
   }
 
   /** Joins the root back to the owners of a relation, and gives their key's columns. */
-  joinOwners({ owner, sourceColumns, targetColumns, through, holdsForeignKey }: Relation): KeyColumn[] {
+  joinOwners(relation: Relation): KeyColumn[] {
+    const { owner, sourceColumns, targetColumns, through, holdsForeignKey } = relation;
     let near = targetColumns.map((column) => this.root.column(column));
     let joins = '';
     this.#repeatsForOwners = holdsForeignKey || through !== undefined || isTablePerClass(owner);
     if (through) {
       const [table, columnsIn] = this.#joinTable(through.table);
-      joins = ` join ${table} on ${pairwiseEqual(columnsIn(through.targetColumns), near)}`;
+      joins = ` join ${table} on ${refersTo(columnsIn(through.targetColumns), near)}`;
       near = columnsIn(through.sourceColumns);
     }
     this.#toOwners = () => joins;
@@ -132,7 +134,8 @@ export class From {
     if (holdsForeignKey || owner.key.some(({ type }) => type.kind === 'string' || type.kind === 'text')) {
       const source = new TableSource(this, owner, undefined, undefined, anchorFor(owner, sourceColumns[0]));
       source.isInline = true;
-      const on = pairwiseEqual(
+      const on = areRelated(
+        relation,
         sourceColumns.map((column) => source.column(column)),
         near,
       );

@@ -9,7 +9,7 @@ import {
   type TableModel,
 } from '../../../model';
 import { getOrCreate, type LockedTable } from '../../../sql';
-import { allOf, pairwiseEqual } from '../compilation';
+import { allOf, areRelated, pairwiseEqual } from '../compilation';
 import type { From } from './from';
 import { Source, type Link } from './source';
 
@@ -161,8 +161,9 @@ export class SubquerySource extends TableSource {
     if (this.#isWithin) return super.column(column);
     this.#isWithin = true;
     const selected = super.column(column);
-    const own = this.link!.relations[0]!.targetColumns.map((target) => super.column(target));
-    const condition = allOf([pairwiseEqual(own, parentColumns(this.link!)), this.restriction()]);
+    const relation = this.link!.relations[0]!;
+    const own = relation.targetColumns.map((target) => super.column(target));
+    const condition = allOf([areRelated(relation, parentColumns(this.link!), own), this.restriction()]);
     this.#isWithin = false;
     return `(select ${selected} from ${this.table()} where ${condition})`;
   }
