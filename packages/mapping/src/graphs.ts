@@ -82,7 +82,8 @@ export class Graphs {
   #holds(collection: Values[], instance: Values): boolean {
     if (collection[collection.length - 1] === instance) return true;
     if (collection.length <= LONGEST_SEARCHED) return collection.includes(instance);
-    const members = getOrCreate((this.#members ??= new Map()), collection, () => new Set<Values>());
+    this.#members ??= new Map<Values[], Set<Values>>();
+    const members = getOrCreate(this.#members, collection, () => new Set<Values>());
     // New instances join a collection without being looked for, so its Set catches up here.
     for (let at = members.size; at < collection.length; at++) members.add(collection[at]!);
     return members.has(instance);
