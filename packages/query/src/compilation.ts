@@ -67,13 +67,9 @@ export function rowOf(columns: readonly string[]): string {
   return columns.length === 1 ? columns[0]! : `(${columns.join(', ')})`;
 }
 
-export function pairwiseEqual(left: readonly string[], right: readonly string[]): string {
-  return allOf(left.map((column, part) => `${column} = ${right[part]}`));
-}
-
 /** The key stands on the left, since SQLite compares by the left column's collation and a foreign key goes by its key's. */
 export function refersTo(foreignKey: readonly string[], key: readonly string[]): string {
-  return pairwiseEqual(key, foreignKey);
+  return allOf(key.map((column, part) => `${column} = ${foreignKey[part]}`));
 }
 
 /** Matches a relation's columns in its owner with those that they meet: the target's, or a join table's. */

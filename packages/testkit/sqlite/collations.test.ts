@@ -1,4 +1,4 @@
-import { Id, ManyToMany, ManyToOne, OneToMany, OneToOne, defineEntity } from 'stardust-orm';
+import { Column, Id, ManyToMany, ManyToOne, OneToMany, OneToOne, defineEntity } from 'stardust-orm';
 import { dao, db, useDatabase } from '..';
 
 useDatabase();
@@ -62,4 +62,24 @@ describe.each([
     expect(await dao.newDelete(Wing).filterBy('lobby.id is null').execute()).toBe(1);
     expect(await dao.newQuery(Wing).list()).toEqual([{ code: referred }]);
   });
+});
+
+test("a joined hierarchy's root key decides which subclass rows are its own", async () => {
+  class Room {}
+  class Suite extends Room {}
+  defineEntity(Room, {
+    inheritance: { strategy: 'joined' },
+    properties: { code: Id('string'), floor: Column('integer') },
+  });
+  defineEntity(Suite, { properties: { beds: Column('integer') } });
+  await db.execute(`
+    create table room (code text collate nocase primary key, floor integer);
+    create table suite (code text primary key references room, beds integer);
+    insert into room values ('A', 3);
+    insert into suite values ('a', 2)`);
+  for (const Class of [Room, Suite]) {
+    const [found] = await dao.newQuery(Class).list();
+    expect(found).toBeInstanceOf(Suite);
+    expect(found).toMatchObject({ floor: 3, beds: 2 });
+  }
 });

@@ -9,7 +9,7 @@ import {
   type TableModel,
 } from '../../../model';
 import { getOrCreate, type LockedTable } from '../../../sql';
-import { allOf, areRelated, pairwiseEqual } from '../compilation';
+import { allOf, areRelated, refersTo } from '../compilation';
 import type { From } from './from';
 import { Source, type Link } from './source';
 
@@ -127,7 +127,10 @@ export class TableSource extends Source {
 
   #sameRowIn(table: TableModel, alias: string, keyword: 'on' | 'where'): string {
     const keyIn = (owner: string): string[] => table.key.map((column) => this.#named(owner, column));
-    return `${this.from.tableName(table)} ${alias} ${keyword} ${pairwiseEqual(keyIn(alias), keyIn(this.sqlAlias))}`;
+    const parentsFirst = familyTables(this.entity);
+    const isAboveAnchor = parentsFirst.indexOf(table) < parentsFirst.indexOf(this.#anchor!);
+    const [child, parent] = isAboveAnchor ? [this.sqlAlias, alias] : [alias, this.sqlAlias];
+    return `${this.from.tableName(table)} ${alias} ${keyword} ${refersTo(keyIn(child), keyIn(parent))}`;
   }
 
   #named(alias: string, column: ColumnModel): string {
