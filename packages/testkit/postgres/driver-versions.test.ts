@@ -83,6 +83,7 @@ describe.each([
     test.each(['select 1', 'select 1 / 0'])(
       'swallows no write once it is released after %s',
       async (last) => {
+        // pg reports an error before it has heard the transaction's new status.
         await client.query(last).catch(() => client.query(''));
         client.release();
         await db.update('insert into note values (2)');
@@ -98,6 +99,16 @@ describe.each([
       client.release();
       expect(outcome).toMatch('Other code has a transaction open');
       expect(await notes()).toEqual([]);
+    });
+
+    test('is not rolled back by a failed script of ours', async () => {
+      await client.query('savepoint before_script');
+      const failure = await new SqlExecutor(client, fixture.dialect)
+        .execute('select 1; select 1 / 0')
+        .catch((error) => error);
+      await client.query('rollback to before_script; commit').finally(() => client.release());
+      expect(failure.message).toMatch('division by zero');
+      expect(await notes()).toEqual([1]);
     });
 
     test.each([
