@@ -192,8 +192,9 @@ test.each(Object.keys(FEATURES))("Oracle's grammar takes the SQL for %s", async 
   const setting = recorded();
   setting.server.answer = answer;
   await FEATURES[feature](setting);
-  const dynamic = setting
-    .sent()
-    .flatMap(({ sql: text, rows }) => (text.includes('execute immediate') ? rows[0].p1 : []));
+  const dynamic = setting.sent().flatMap(({ sql: text, rows }) => {
+    const literal = /execute immediate '((?:[^']|'')*)'/.exec(text)?.[1].replaceAll("''", "'");
+    return literal ?? (text.includes('execute immediate') ? rows[0].p1 : []);
+  });
   expectOracleSql([...setting.server.calls.map((call) => call.sql), ...dynamic]);
 });

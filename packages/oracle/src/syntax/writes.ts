@@ -32,7 +32,10 @@ export const upsertBlock: Upsert = {
     // A column that the database fills in is new each time, so no row can match on it.
     const canMatch = conflict.on.every((column) => parts.given.get(column)?.startsWith(':'));
     if (!canMatch) return parts.insert;
-    const body = conflict.action === 'skip' ? skipping(parts, conflict.on) : merging(parts, conflict);
+    const body =
+      conflict.action === 'skip'
+        ? skipping(parts, conflict.on)
+        : merging(parts, conflict, spec.overridesIdentity === true);
     return `declare stardust_count pls_integer := 1; begin ${body} ${BLOCK_END}`;
   },
 };
@@ -78,6 +81,7 @@ function skipping(parts: Parts, on: readonly string[]): string {
 function merging(
   parts: Parts,
   { on, overwrite, increment, guard }: Extract<ConflictSpec, { action: 'update' }>,
+  namesIdentity: boolean,
 ): string {
   const { table, row, into, insert, given } = parts;
   const sets = [
@@ -92,13 +96,30 @@ function merging(
   const count = sets
     ? 'stardust_count := sql%rowcount;'
     : `select count(*) into stardust_count ${matching(parts, [...on, ...guard])};`;
+  const update =
+    sets &&
+    `update ${table} existing set ${sets} where ${equalities(parts, [...on, ...guard]).join(' and ')}; `;
+  const write = namesIdentity ? `${update}${count} ${insertingIfAbsent(parts, on)}` : `${merge}; ${count}`;
   // MERGE does not see a row that another transaction is inserting, so it waits and then fails with a duplicate key.
   // The second attempt matches that row.
   const attempts =
-    `for attempt in 1 .. 2 loop begin ${merge}; ${count} exit; ` +
+    `for attempt in 1 .. 2 loop begin ${write} exit; ` +
     'exception when dup_val_on_index then if attempt = 2 then raise; end if; end; end loop;';
   const readBack = into && ` if stardust_count > 0 then select ${into} ${matching(parts, on)}; end if;`;
   // A NULL in a conflict column matches no row, so the merged row could not be read back. Use a plain INSERT then.
   const hasNull = on.map((column) => `${given.get(column)} is null`).join(' or ');
   return `if ${hasNull} then ${insert}; else ${attempts}${readBack} end if;`;
+}
+
+/**
+ * Inserts the row where none matches, in dynamic SQL. Oracle refuses to parse an INSERT that names a column which is
+ * `generated always`, so as static SQL it would also stop the update of a row that exists.
+ */
+function insertingIfAbsent(parts: Parts, on: readonly string[]): string {
+  const insert = `insert into ${parts.table} ${parts.row}`.replaceAll("'", "''");
+  const binds = [...parts.given.values()].filter((value) => value.startsWith(':'));
+  return (
+    `if stardust_count = 0 then select 1 - count(*) into stardust_count ${matching(parts, on)}; ` +
+    `if stardust_count = 1 then execute immediate '${insert}' using ${binds.join(', ')}; end if; end if;`
+  );
 }
