@@ -31,11 +31,13 @@ function numbersIn(text: string): string[] {
   return (text.match(STRING_OR_NUMBER) ?? []).filter((token) => !token.startsWith('"'));
 }
 
+const DIGITS_OF_DOUBLE = 15;
+
+const digitsOf = (text: string): string => text.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
 const shortest = (literal: string): string => String(Number(literal));
 
 /** Whether a literal differs from its shortest spelling only in form, as 1.50 does from 1.5. */
 function fitsDouble(literal: string): boolean {
-  const digitsOf = (text: string): string => text.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
   return digitsOf(literal) === digitsOf(shortest(literal));
 }
 
@@ -82,9 +84,11 @@ export function withStoredNumbers(text: string, stored: string): string {
     const here = spellingsOf(numbersIn(original));
     return replaceNumbers(changed, (number) => {
       const isLarge = Math.abs(Number(number)) > Number.MAX_SAFE_INTEGER;
-      const [first, second] = here.get(number) ?? (isLarge ? everywhere.get(number) : undefined) ?? [];
+      // A number that uses all the digits of a double is not typed twice by chance, so it has come from elsewhere.
+      const mayHaveMoved = isLarge || digitsOf(number).length >= DIGITS_OF_DOUBLE;
+      const [first, second] = here.get(number) ?? (mayHaveMoved ? everywhere.get(number) : undefined) ?? [];
       if (second === undefined) return first ?? number;
-      if (!isLarge && [...here.get(number)!].every(fitsDouble)) return number;
+      if (!isLarge && [...(here.get(number) ?? everywhere.get(number)!)].every(fitsDouble)) return number;
       throw new InvalidValue(
         `was read with both ${first} and ${second}, which are one number in JavaScript, and it is not clear which ` +
           "is left after the change. Change the document in SQL, or map its column as 'text'",

@@ -144,6 +144,13 @@ describe('a JSON column', () => {
     expect(await storedText()).toBe('{"a":9007199254740993,"b":3,"c":2}');
   });
 
+  test('keeps the digits of a long fraction that moves to another member', async () => {
+    const product = await loaded('{"a": 0.12345678901234567890123}');
+    product.meta = { b: product.meta.a };
+    await dao.update(product);
+    expect(await storedText()).toBe('{"b":0.12345678901234567890123}');
+  });
+
   test('refuses a change that leaves it unclear which of two large numbers is meant', async () => {
     const product = await loaded('[9007199254740992, 9007199254740993]');
     product.meta.shift();
