@@ -79,7 +79,7 @@ export function targetIdentity({ target: { key } }: Relation, related: Values | 
  * Whether a foreign key can match its target's key and yet be spelt differently, as under a case-insensitive
  * collation.
  */
-export function canBeRespelt({ target }: Relation): boolean {
+export function canBeRespelt({ target }: Pick<Relation, 'target'>): boolean {
   return target.key.some(({ type }) => type.kind !== 'integer' && type.kind !== 'bigint');
 }
 

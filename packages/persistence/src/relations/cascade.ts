@@ -6,6 +6,7 @@ import type { ColumnWriter } from '../columns/column-writer';
 import { objectOrNothing } from '../columns/column-writers';
 import { linkAll, type Pair } from './links';
 import { withoutReferences } from './references';
+import { withStoredParentKeys } from './stored-parents';
 import { saveAll } from '../update/save';
 import { updateAll } from '../update/update';
 import type { WriteItem, WriteOperation } from '../operation/write-operation';
@@ -154,7 +155,7 @@ export class Cascade {
       }
     }
     await this.#followTree(this.#itemsOf(revisited), tree, 'before');
-    await this.#write(items, tree, async (all) => {
+    await this.#write(await withStoredParentKeys(operation, relation, items), tree, async (all) => {
       await saveAll(operation, await withoutReferences(operation, all));
       for (const item of all) copyParentKey(item);
     });

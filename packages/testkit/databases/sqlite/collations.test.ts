@@ -83,3 +83,51 @@ test("a joined hierarchy's root key decides which subclass rows are its own", as
     expect(found).toMatchObject({ floor: 3, beds: 2 });
   }
 });
+
+describe('a cascade to a child whose foreign key is in another case', () => {
+  class Shelf {}
+  class Book {}
+  class Note {}
+  defineEntity(Shelf, {
+    properties: {
+      code: Id('string'),
+      books: OneToMany(() => Book, { mappedBy: 'shelf' }),
+      notes: OneToMany(() => Note, { mappedBy: 'code' }),
+    },
+  });
+  defineEntity(Book, { properties: { id: Id('integer'), shelf: ManyToOne(() => Shelf) } });
+  defineEntity(Note, { properties: { id: Id('integer'), code: Column('string') } });
+
+  const cascade = ['books', 'notes'];
+  const shelves = () => dao.newQuery(Shelf).fetch('books').fetch('notes').orderBy('code').list();
+  const stored = async (table) => (await db.query(`select code from ${table}`))[0].code;
+
+  beforeEach(() =>
+    db.execute(`
+      create table shelf (code text collate nocase primary key);
+      create table book (id integer primary key, code text references shelf);
+      create table note (id integer primary key, code text references shelf);
+      insert into shelf values ('abc'), ('xyz');
+      insert into book values (1, 'ABC');
+      insert into note values (1, 'ABC')`),
+  );
+
+  test('leaves that as it is, whether or not a property maps it', async () => {
+    await dao.save(await shelves(), { cascade });
+    expect([await stored('book'), await stored('note')]).toEqual(['ABC', 'ABC']);
+  });
+
+  test('writes a spelling that the caller has changed', async () => {
+    const [shelf] = await shelves();
+    shelf.notes[0].code = 'abc';
+    await dao.save(shelf, { cascade });
+    expect(await stored('note')).toBe('abc');
+  });
+
+  test('moves a child that is given to another parent', async () => {
+    const [from, to] = await shelves();
+    to.books.push(from.books.pop());
+    await dao.save(to, { cascade });
+    expect(await stored('book')).toBe('xyz');
+  });
+});
