@@ -4,7 +4,7 @@ import { dirname, join, relative, resolve, sep } from 'node:path';
 import tseslint from 'typescript-eslint';
 import noImportCircles from './packages/testkit/tooling/no-import-circles.cjs';
 
-const dialects = ['sqlite', 'postgres', 'oracle'];
+const dialects = ['sqlite', 'postgres', 'oracle', 'mysql'];
 const engines = ['schema', 'declared', 'persistence', 'query', 'mapping'];
 
 /** The packages that each package's source may import. docs/architecture.md explains the layers. */

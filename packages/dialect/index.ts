@@ -9,3 +9,5 @@ export * from './src/syntax/locking';
 export * from './src/syntax/paging';
 export * from './src/syntax/sql-syntax';
 export * from './src/syntax/writes';
+export type * from './src/dialect-id';
+export type * from './src/inserter';

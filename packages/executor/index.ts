@@ -14,7 +14,7 @@ export {
 } from './src/connections/pools';
 export { inOut, out, type CallResult, type OutParameter } from './src/statements/routines';
 export { ResultReader, atMostOne, uniqueMap, type RowMapper, type RowReader } from './src/statements/rows';
-export { EXECUTOR_OPTIONS, type ExecutorOptions } from './src/executor-options';
+export { DEFAULT_ACQUIRE_TIMEOUT, EXECUTOR_OPTIONS, type ExecutorOptions } from './src/executor-options';
 export type { SessionManager } from './src/sessions/session-manager';
 export { prefixed } from './src/statements/scripts';
 export type { FailedOutcome, Session } from './src/sessions/session';

@@ -14,7 +14,7 @@ export {
 export { generate } from './src/support/generate';
 export { columnEquals, keyInList, type KeyColumn } from './src/binding/key-list';
 export { hiddenSlot, type HiddenSlot } from './src/support/hidden-slot';
-export { HOLE, keyword, lineAt, nameOf, tokenize, type Lexicon, type Token } from './src/text/lexer';
+export { HOLE, Lexer, keyword, lineAt, nameOf, tokenize, type Lexicon, type Token } from './src/text/lexer';
 export { LIMITS } from './src/support/limits';
 export {
   describeValue,
@@ -47,7 +47,7 @@ export { nearest, suggest } from './src/errors/suggest';
 export type * from './src/syntax';
 export { unicodePattern } from './src/support/unicode-pattern';
 export { storedMembersOf, types } from './src/values/converters';
-export { canonicalDecimal, padToScale } from './src/values/decimal';
+export { canonicalDecimal, checkDecimalFits, padToScale } from './src/values/decimal';
 export { foldedIdentity } from './src/values/folding';
 export { identityOf, identityOfAll, identityOfKey } from './src/values/identity';
 export { decodeJsonItems, encodeJsonItems } from './src/values/json-items';
@@ -62,7 +62,7 @@ export {
 } from './src/values/read';
 export { isBytes, toBuffer } from './src/values/scalars';
 export { finerDigitsOf, isInfinite } from './src/values/stored-timestamps';
-export { canonicalTime, isDate, parseTimestamp } from './src/values/temporal';
+export { ZERO_DATE, canonicalTime, isDate, parseTimestamp } from './src/values/temporal';
 export * from './src/values/types';
 export { unchangedTest } from './src/values/unchanged';
 export { unusualTest, type UnusualTest } from './src/values/unusual';

@@ -4,14 +4,14 @@ import { createRequire } from 'node:module';
 import { dirname, extname, join } from 'node:path';
 import type * as TypeScript from 'typescript';
 import * as orm from '../../orm';
-import { DIALECT_IDS } from '../../orm/src/dialects';
+import { DIALECT_ENTRIES } from '../../orm/src/dialects';
 import { decodeText } from '../../schema';
 import { lowerDecorators } from './lower-decorators';
 
 type Jiti = ReturnType<typeof createJiti>;
 type TransformOptions = Parameters<Jiti['transform']>[0];
 
-const ENTRY_POINTS = [...DIALECT_IDS, 'json', 'schema'];
+const ENTRY_POINTS = [...DIALECT_ENTRIES, 'json', 'schema'];
 
 /** Loads the user's TypeScript, JavaScript and JSON files. */
 export class Loader {

@@ -1,23 +1,25 @@
 import type { ColumnType } from '../../sql';
 import type { Capabilities } from './capabilities/capabilities';
 import type { Catalogue } from './catalogue/catalogue';
+import type { DialectId } from './dialect-id';
 import type { Driver } from './driver/driver';
 import type { Queryable, Row } from './driver/queryable';
+import type { Inserter } from './inserter';
 import type { DdlSyntax } from './syntax/ddl-syntax';
 import type { SqlSyntax } from './syntax/sql-syntax';
 
-/** The keys of the registry in `orm/src/dialects.ts`. The compiler keeps the two in step. */
-export type DialectId = 'sqlite' | 'postgres' | 'oracle';
-
 /**
- * Tells the library how to work with one kind of database. Use `SqliteDialect`, `PostgresDialect` or
- * `OracleDialect`, from `stardust-orm/sqlite`, `stardust-orm/postgres` or `stardust-orm/oracle`.
+ * Tells the library how to work with one kind of database. Use `SqliteDialect` from `stardust-orm/sqlite`,
+ * `PostgresDialect` from `stardust-orm/postgres`, `MysqlDialect` or `MariadbDialect` from `stardust-orm/mysql`, or
+ * `OracleDialect` from `stardust-orm/oracle`.
  */
 export interface Dialect {
   /** The database's name, such as `PostgreSQL`. */
   readonly name: string;
   /** @internal The database's key in the registry, in `--dialect` and in SQL by dialect, such as `postgres`. */
   readonly id: DialectId;
+  /** @internal The database whose text in SQL by dialect serves where this one has none. */
+  readonly fallbackId?: DialectId;
   /** @internal The database's name in OpenTelemetry's conventions, where that is not `name` in lower case. */
   readonly telemetryName?: string;
   /** @internal */
@@ -30,6 +32,8 @@ export interface Dialect {
   readonly catalogue: Catalogue;
   /** @internal The npm packages that can talk to the database, in order of preference. */
   readonly drivers: readonly Driver[];
+  /** @internal Set where one INSERT cannot both resolve conflicts and return what the database decided. */
+  readonly inserter?: Inserter;
   /** @internal Gives the database's plan for a statement, without running it. */
   explain(db: Queryable, sql: string, params: Row): Promise<string>;
   /** @internal Calls a stored procedure or function, if the database has them. */

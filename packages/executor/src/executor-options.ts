@@ -44,3 +44,5 @@ export function checkExecutorOptions({
   if (replicas !== undefined && !isArray(replicas))
     throw new ConfigurationError('replicas must be an array.');
 }
+
+export const DEFAULT_ACQUIRE_TIMEOUT = 10_000;

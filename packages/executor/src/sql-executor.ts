@@ -276,12 +276,16 @@ export class SqlExecutor {
     if (columns.length === 0)
       throw new QueryError("insert needs the columns to give back, such as { id: 'integer' }.");
     const call = this.#read('insert', sql, [params, options]);
+    const names = columns.map(({ name }) => syntax.quote(name));
     const statement = {
       ...call.statement,
-      sql: call.statement.sql + syntax.readBack.clause(columns.map(({ name }) => syntax.quote(name))),
+      sql: call.statement.sql + syntax.readBack.clause(names),
       returning: columns.map(({ type }) => type),
     };
-    const { rows } = await this.#run({ ...call, statement });
+    const session = cancellable(this.sessions.session(), call.cancellation);
+    const rows =
+      (await this.dialect.inserter?.insertOwn?.(session, call.statement, call.params, names)) ??
+      (await session.run(statement, call.params)).rows;
     const readers = columns.map(({ name, type }) => valueReader(syntax, type, `column ${name}`));
     return rows.map(
       (row) => Object.fromEntries(columns.map(({ name }, at) => [name, readers[at]!(row[at])])) as never,

@@ -14,4 +14,9 @@ export const capabilities: Capabilities = {
   transactionalDdl: false,
   declaresForeignKeysInline: false,
   setsNullByColumn: false,
+  unsignedIntegers: false,
+  updateReturnsRows: true,
+  changesReadOldRows: true,
+  locksThroughSubqueries: true,
+  matchesRepeatedExpressions: true,
 };

@@ -1,8 +1,8 @@
 import type { OpenedDatabase } from '../../dialect';
-import { EXECUTOR_OPTIONS, type ExecutorOptions } from '../../executor';
+import { DEFAULT_ACQUIRE_TIMEOUT, EXECUTOR_OPTIONS, type ExecutorOptions } from '../../executor';
 import { ConfigurationError, checkOptions, describeValue, isArray, suggest } from '../../sql';
 import { DAO_OPTIONS, DaoManager, type DaoOptions } from './dao-manager';
-import { DIALECTS, dialectForUrl, openUrl, schemeOf, type RegisteredDialect } from './dialects';
+import { DIALECTS, dialectForUrl, openUrl, schemeOf, shareDriver, type RegisteredDialect } from './dialects';
 
 /** Options for the driver. A database that has no use for one ignores it, so that only the URL need change. */
 export interface DriverOptions {
@@ -25,8 +25,9 @@ export interface ConnectOptions extends DaoOptions, Omit<ExecutorOptions, 'repli
  * Opens the database at a URL, checks that it can be reached, and resolves to a manager for it. The
  * database's driver must be installed. Close the manager with `close()`, or declare it with `await using`.
  *
- * @param url - `sqlite:shop.db`, `sqlite::memory:`, `postgres://user:password@host/shop` or
- * `oracle://user:password@host:1521/service`.
+ * @param url - `sqlite:shop.db`, `sqlite::memory:`, `postgres://user:password@host/shop`,
+ * `mysql://user:password@host/shop` or `oracle://user:password@host:1521/service`. With `mysql://` or `mariadb://`, the
+ * server is asked which of the two it is.
  * @throws {@link ConfigurationError} when the URL or an option is wrong, or the driver is missing.
  * @throws {@link ConnectionError} when the database cannot be reached.
  * @throws {@link MappingError} when one of `options.entities` is mapped wrongly.
@@ -44,7 +45,7 @@ export async function connect(url: string, options: ConnectOptions = {}): Promis
   if (poolSize !== undefined && !(Number.isInteger(poolSize) && poolSize > 0))
     throw new ConfigurationError('poolSize must be a whole number above 0.');
   const registered = registeredFor(url);
-  if (!isArray(replicas) || replicas.some((replica) => registeredFor(replica) !== registered)) {
+  if (!isArray(replicas) || replicas.some((replica) => !shareDriver(registeredFor(replica), registered))) {
     throw new ConfigurationError(
       'replicas must be an array of URLs, for the same kind of database as the primary.',
     );
@@ -55,8 +56,14 @@ export async function connect(url: string, options: ConnectOptions = {}): Promis
   try {
     for (const each of [url, ...replicas])
       opened.push(await openUrl(new Dialect(), each, { poolSize, prepare }));
-    const [{ source, dialectOptions, checkUrl }, ...others] = opened as [OpenedDatabase, ...OpenedDatabase[]];
-    const dao = new DaoManager(source, new Dialect(dialectOptions), {
+    const [{ source, dialectOptions, checkUrl, identify }, ...others] = opened as [
+      OpenedDatabase,
+      ...OpenedDatabase[],
+    ];
+    const Found = identify
+      ? DIALECTS[await identify(options.acquireTimeout ?? DEFAULT_ACQUIRE_TIMEOUT)].load()
+      : Dialect;
+    const dao = new DaoManager(source, new Found(dialectOptions), {
       ...daoOptions,
       replicas: others.map((other) => other.source),
     });

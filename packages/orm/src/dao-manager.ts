@@ -525,7 +525,8 @@ export class DaoManager {
         : listOf(entities).map((entity) => registry.get(entity as Class));
     const { Ddl, tablesOf } = schemaEngine();
     const statements = new Ddl(sessions.dialect, shapes.defaultSchema).createAll(tablesOf(models));
-    await sessions.session().atomically(async (session) => {
+    const together = sessions.dialect.capabilities.transactionalDdl ? 'atomically' : 'holding';
+    await sessions.session()[together](async (session) => {
       for (const sql of statements) await session.run({ sql, oneOff: true }, []);
     });
   }

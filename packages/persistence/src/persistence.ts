@@ -121,7 +121,8 @@ export class Persistence implements PersistenceContext {
     const pairs = targets.map((target) => [item.original, target] as const);
     const { capabilities, rowsPerInsert } = this.syntax;
     const fitsOneStatement =
-      verb === 'unlink' || pairs.length <= (capabilities.insertsRowByRow ? 1 : rowsPerInsert);
+      verb === 'unlink' ||
+      pairs.length <= (capabilities.insertsRowByRow || this.dialect.inserter ? 1 : rowsPerInsert);
     return operation.run(fitsOneStatement, () =>
       (verb === 'link' ? linkAll : unlinkAll)(operation, relation, pairs),
     );

@@ -13,4 +13,9 @@ export const capabilities: Capabilities = {
   transactionalDdl: true,
   declaresForeignKeysInline: false,
   setsNullByColumn: true,
+  unsignedIntegers: false,
+  updateReturnsRows: true,
+  changesReadOldRows: true,
+  locksThroughSubqueries: true,
+  matchesRepeatedExpressions: true,
 };

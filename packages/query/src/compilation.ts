@@ -18,6 +18,8 @@ export interface CompiledSql extends BoundSql {
  */
 export type Use =
   | { readonly kind: 'subquery' | 'sum' | 'brackets' }
+  /** A name that is no property, and so is SQL's own or a column that is not mapped. */
+  | { readonly kind: 'unknown name' }
   | { readonly kind: 'alias'; readonly alias: string }
   | { readonly kind: 'column'; readonly column: ColumnModel; readonly sourceAlias: string }
   /** A joined collection of the query that has this FROM clause. */

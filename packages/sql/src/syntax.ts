@@ -9,6 +9,8 @@ export interface Destination {
   readonly type?: ColumnType;
   /** Set when the value is stored directly in a column, but it is not known which column. */
   readonly isStored?: boolean;
+  /** For a value of no known type: whether the SQL tests it for equality with a column, or does arithmetic on it. */
+  readonly use?: 'equality' | 'arithmetic';
   /**
    * The column that will store the value. If it is absent, the value is only compared, and size limits do not
    * apply.
@@ -35,7 +37,11 @@ export interface CoreSyntax {
   readonly name: string;
   readonly lexicon: Lexicon;
   readonly maxParameters: number;
-  readonly capabilities: { readonly reusesPlaceholders: boolean; readonly keepsSpelling: boolean };
+  readonly capabilities: {
+    readonly reusesPlaceholders: boolean;
+    readonly keepsSpelling: boolean;
+    readonly unsignedIntegers: boolean;
+  };
   readonly typedNull?: (type: ColumnType) => unknown;
 
   quote(name: string): string;
@@ -57,7 +63,7 @@ export interface CoreSyntax {
   decodeArray(raw: unknown): unknown[];
   exactTimestamp?(date: Date, type: ColumnType): unknown;
   asStored(raw: unknown, type: ColumnType): unknown;
-  mayBeAltered?(raw: unknown): boolean;
+  alteredTest?(type: ColumnType): ((raw: unknown) => boolean) | undefined;
   whyUnreadable?(raw: unknown, type: ColumnType): InvalidValue | undefined;
 }
 

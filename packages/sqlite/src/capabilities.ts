@@ -13,4 +13,9 @@ export const capabilities: Capabilities = {
   transactionalDdl: true,
   declaresForeignKeysInline: true,
   setsNullByColumn: false,
+  unsignedIntegers: false,
+  updateReturnsRows: true,
+  changesReadOldRows: true,
+  locksThroughSubqueries: true,
+  matchesRepeatedExpressions: true,
 };

@@ -7,6 +7,16 @@ const DATABASES = {
     folderVariable: 'POSTGRES_BIN',
     cure: 'install its server (such as with `apt install postgresql`), start Docker, or set TEST_POSTGRES_URL',
   },
+  mysql: {
+    title: 'MySQL',
+    variable: 'TEST_MYSQL_URL',
+    cure: 'set TEST_MYSQL_URL',
+  },
+  mariadb: {
+    title: 'MariaDB',
+    variable: 'TEST_MARIADB_URL',
+    cure: 'set TEST_MARIADB_URL',
+  },
   oracle: {
     title: 'Oracle',
     variable: 'TEST_ORACLE_URL',

@@ -10,7 +10,7 @@ import {
 /**
  * The SQL of a declared method or a start-up script. It is one string for every database, or an object with a
  * string for each, such as `{ postgres: '…', default: '…' }`. `default` serves the databases that are not
- * listed.
+ * listed, and `mysql` serves MariaDB too where there is no `mariadb`.
  */
 export type DialectSql = string | { readonly [Key in DialectId | 'default']?: string };
 
@@ -26,7 +26,9 @@ export function checkDialectSql(owner: string, sql: DialectSql, ids: readonly Di
 }
 
 export function sqlFor(sql: DialectSql, dialect: Dialect): string | undefined {
-  return typeof sql === 'string' ? sql : (sql[dialect.id] ?? sql.default);
+  return typeof sql === 'string'
+    ? sql
+    : (sql[dialect.id] ?? sql[dialect.fallbackId ?? 'default'] ?? sql.default);
 }
 
 export function requiredSqlFor(sql: DialectSql, dialect: Dialect): string {

@@ -14,7 +14,7 @@ export interface Capabilities {
   readonly enforcesTypes: boolean;
   /** Whether `a` and `A` name the same table or column, even in quotes. */
   readonly namesIgnoreCase: boolean;
-  /** Whether the database has sequences. A dialect that sets this supplies `nextValue` and `createSequence`. */
+  /** Whether the database has sequences. A dialect that sets this supplies `createSequence`, and `nextValue` or an `inserter`. */
   readonly sequences: boolean;
   /** Whether an identity column must be the table's whole primary key. A dialect that sets this supplies `nextKey`. */
   readonly identityIsPrimaryKey: boolean;
@@ -24,6 +24,19 @@ export interface Capabilities {
   readonly declaresForeignKeysInline: boolean;
   /** Whether ON DELETE SET NULL can name the columns that it clears. */
   readonly setsNullByColumn: boolean;
+  /** Whether a column can hold whole numbers from 2^63 to 2^64 - 1. */
+  readonly unsignedIntegers: boolean;
+  /** Whether an UPDATE can return columns. Where it cannot, a SELECT follows it. */
+  readonly updateReturnsRows: boolean;
+  /**
+   * Whether the assignments and subqueries of an UPDATE or a DELETE see its table as it was before the statement. A
+   * dialect that clears this supplies `updateFrom`.
+   */
+  readonly changesReadOldRows: boolean;
+  /** Whether a lock on a subquery in FROM locks the rows of its tables. */
+  readonly locksThroughSubqueries: boolean;
+  /** Whether an expression of GROUP BY or of SELECT DISTINCT is recognised where another clause repeats it. */
+  readonly matchesRepeatedExpressions: boolean;
 }
 
 /** What one npm package can do, where another package for the same database might not. */

@@ -1,5 +1,6 @@
 import { ConfigurationError, type DatabaseErrorDetails, type StardustError } from '../../../sql';
 import type { DriverCapabilities } from '../capabilities/capabilities';
+import type { DialectId } from '../dialect-id';
 import type { Connection, ConnectionPool } from './connection';
 
 /** How the library talks to a database through one npm package, such as pg. */
@@ -34,6 +35,8 @@ export interface OpenedDatabase {
   readonly source: object;
   /** The options for the dialect's constructor that follow from the URL and from `OpenOptions`. */
   readonly dialectOptions?: object;
+  /** Asks the server which database it is, where several share a scheme. It waits for at most `timeout` milliseconds. */
+  readonly identify?: (timeout: number) => Promise<DialectId>;
   /** Warns of what the URL asks for and does not get. It runs once, on the first connection. */
   readonly checkUrl?: (connection: Connection) => Promise<void>;
   close(): unknown;

@@ -5,6 +5,7 @@ export type MaybePromise<Value> = Value | Promise<Value>;
 
 /** Runs statements for a dialect. It is all that a catalogue or a routine call needs of the executor. */
 export interface Queryable {
+  readonly inTransaction: boolean;
   run(statement: Statement, params: Row): MaybePromise<Result>;
   /** Runs `work` in a transaction, or in a savepoint of the one that is open. */
   atomically<Value>(work: (db: Queryable) => Promise<Value>): Promise<Value>;
@@ -22,6 +23,8 @@ export interface Statement {
   readonly sql: string;
   /** Set where the same text is unlikely to run again, so that preparing it would be waste. */
   readonly oneOff?: boolean;
+  /** Set for a statement of a script, which may change the session's settings for the statements after it. */
+  readonly inScript?: boolean;
   /** Set where the result may hold integers that a double would round. */
   readonly exactIntegers?: boolean;
   readonly wantsColumns?: boolean;
@@ -53,6 +56,10 @@ export interface Result {
   readonly columns?: readonly ResultColumn[];
   /** The key of the last row that was inserted, where the driver reports it. */
   readonly lastKey?: number | bigint;
+  /** The key of the first row that was inserted, where the driver reports that instead. */
+  readonly firstKey?: number | bigint;
+  /** The sets of rows after the first, where a procedure gave several. */
+  readonly laterResults?: readonly Result[];
   /** Set where the database answered COMMIT by rolling back. */
   readonly rolledBack?: boolean;
 }

@@ -16,6 +16,8 @@ export interface LockedTable {
 export interface Locking {
   /** The clause that locks rows, with its leading space. */
   clause(tables: readonly LockedTable[], options: LockOptions): string;
+  /** Where the clause locks every table of a query, gives one in a form that it leaves unlocked. */
+  unlocked?(table: string): string;
 }
 
 /** Locks with FOR UPDATE OF, which lists either the tables' aliases or one column of each. */

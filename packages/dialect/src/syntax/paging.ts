@@ -9,6 +9,8 @@ export interface Paging {
   whenLocking(limit: string | undefined, offset: string | undefined, lock: LockOptions): string | undefined;
   /** What follows a key to say that it is one of the few that a paged subquery gives. */
   inPage(subquery: string, types: readonly ColumnType[]): string;
+  /** A paged subquery in a form that IN, ANY and ALL take, where they do not take it as it is. */
+  asSet?(subquery: string): string;
 }
 
 /** Pages every query with one clause, whether it locks or not. */

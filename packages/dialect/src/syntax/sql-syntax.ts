@@ -35,7 +35,8 @@ export abstract class SqlSyntax implements CoreSyntax {
   abstract readonly paging: Paging;
   abstract readonly locking: Locking;
   abstract readonly readBack: ReadBack;
-  abstract readonly upsert: Upsert;
+  /** A dialect with an `inserter` has none. */
+  abstract readonly upsert: Upsert | undefined;
   /** How many rows are best sent in one INSERT. */
   readonly rowsPerInsert: number = 100;
   /** How many values one INSERT of a long list may hold. Those are all of one size, so few have to be cached. */
@@ -49,7 +50,7 @@ export abstract class SqlSyntax implements CoreSyntax {
   /** A table expression that has one row. */
   readonly oneRow: string = '(select 1 as one)';
   /** Numbers the rows of a subquery in the order in which it gives them. */
-  readonly rowNumber: string = 'row_number() over ()';
+  protected readonly rowNumber: string = 'row_number() over ()';
 
   /** The placeholder for the parameter at `position`, counted from 1. */
   abstract placeholder(position: number): string;
@@ -65,8 +66,11 @@ export abstract class SqlSyntax implements CoreSyntax {
     return raw;
   }
 
-  /** Whether the driver may have altered a raw value, so that binding it again would store something else. */
-  mayBeAltered?(raw: unknown): boolean;
+  /**
+   * Makes a test of whether binding a raw value again may store something else or fail, if that can happen to this
+   * type. An update leaves such a value alone while its property is unchanged.
+   */
+  alteredTest?(type: ColumnType): ((raw: unknown) => boolean) | undefined;
 
   /** Why a raw value cannot be read, where the cause is a setting of the database. */
   whyUnreadable?(raw: unknown, type: ColumnType): InvalidValue | undefined;
@@ -188,6 +192,35 @@ export abstract class SqlSyntax implements CoreSyntax {
     return operator;
   }
 
+  /** The operator for any other quotient. With `isWhole`, both sides are whole numbers and so is the result. */
+  division(_isWhole: boolean): string {
+    return '/';
+  }
+
+  /** The argument of AVG, in a form whose average has all the digits of a double. Only a database that rounds it needs this. */
+  averaged?(argument: string): string;
+
+  /** The function that joins texts, for a database in which `||` does something else. */
+  readonly concatFunction?: string;
+
+  /** A number that is written out and compared with text, for a database that would compare the two as numbers. */
+  numberAsText?(number: string): string;
+
+  /** One term of an ORDER BY. */
+  orderTerm(expression: string, isDescending: boolean, nulls: 'first' | 'last' | undefined): string {
+    return `${expression}${isDescending ? ' desc' : ''}${nulls ? ` nulls ${nulls}` : ''}`;
+  }
+
+  /** A SELECT that ends in ORDER BY and has no limit, in a form that keeps its order as a subquery in FROM. */
+  keepingOrder(select: string): string {
+    return select;
+  }
+
+  /** A SELECT of all columns of a subquery, and of each row's number as the column `name`. */
+  numberedRows(subquery: string, alias: string, name: string): string {
+    return `select ${alias}.*, ${this.rowNumber} as ${name} from (${subquery}) ${alias}`;
+  }
+
   /** A sum of whole numbers, in a form that divides as they do. */
   wholeNumber(sum: string): string {
     return sum;
@@ -218,9 +251,20 @@ export abstract class SqlSyntax implements CoreSyntax {
     return `${table} as ${alias}`;
   }
 
+  /** A DELETE up to its WHERE clause. */
+  deleteFrom(table: string, alias: string): string {
+    return `delete from ${this.aliasedTarget(table, alias)}`;
+  }
+
+  /**
+   * An UPDATE of the rows that join a subquery, which is computed in full before any row changes. It serves a database
+   * without the capability `changesReadOldRows`.
+   */
+  updateFrom?(target: string, subquery: string, alias: string, on: string, assignments: string): string;
+
   insert(spec: InsertSpec): string {
     const insert = (target: string, clause: string): string => this.insertInto(spec, target, clause);
-    return spec.conflict ? this.upsert.sql(spec, spec.conflict, insert) : insert(spec.table, '');
+    return spec.conflict ? this.upsert!.sql(spec, spec.conflict, insert) : insert(spec.table, '');
   }
 
   /** An INSERT into `target`, which is the table with any alias, that has `clause` after its values. */

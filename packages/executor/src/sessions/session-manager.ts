@@ -3,7 +3,7 @@ import type { Dialect, Result, Row, SqlSyntax, Statement } from '../../../dialec
 import { ConfigurationError, TransactionError, UnsupportedError } from '../../../sql';
 import { readBatches } from '../streams/batches';
 import type { Cancellation } from '../cancellation/cancellation';
-import { checkExecutorOptions, type ExecutorOptions } from '../executor-options';
+import { DEFAULT_ACQUIRE_TIMEOUT, checkExecutorOptions, type ExecutorOptions } from '../executor-options';
 import { DriverGateway } from '../statements/gateway';
 import { HeldConnection } from '../connections/held-connection';
 import { PoolSession } from './pool-session';
@@ -40,7 +40,7 @@ export class SessionManager {
       throw new ConfigurationError('The second argument must be a dialect, such as new PostgresDialect().');
     }
     checkExecutorOptions(options);
-    const { acquireTimeout = 10_000, replicas = [], replicaRetryAfter = 5000 } = options;
+    const { acquireTimeout = DEFAULT_ACQUIRE_TIMEOUT, replicas = [], replicaRetryAfter = 5000 } = options;
     this.syntax = dialect.syntax;
     const drivers = new DriverPicker(dialect.drivers);
     this.#source = source;

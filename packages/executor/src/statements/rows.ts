@@ -48,7 +48,12 @@ export class ResultReader {
    */
   readonly #lastUsed: { readonly type: ValueType | undefined; readonly read: Reader }[] = [];
 
-  constructor(syntax: SqlSyntax, { columns = [] }: Result, sql?: string) {
+  constructor(syntax: SqlSyntax, { columns = [], laterResults }: Result, sql?: string) {
+    if (laterResults)
+      throw new MappingError(
+        "The statement has run, and gave several sets of rows. Use call() with out('cursor') for each.",
+        { sql },
+      );
     this.#syntax = syntax;
     this.#columns = columns;
     this.#sql = sql;

@@ -38,7 +38,7 @@ export async function runScript(
   // transaction and no scope ends partway through the script.
   await session.use(async (connection) => {
     const run = async (sql: string, limit?: Cancellation): Promise<unknown> =>
-      await gateway.run(connection, { sql, oneOff: true }, [], session.inTransaction, limit);
+      await gateway.run(connection, { sql, oneOff: true, inScript: true }, [], session.inTransaction, limit);
     // An error from ROLLBACK is ignored, since the failure may already have ended the transaction or the
     // connection.
     const rollBack = async (): Promise<unknown> =>

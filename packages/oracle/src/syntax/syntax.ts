@@ -42,7 +42,7 @@ class OracleSyntax extends SqlSyntax {
   override readonly rowsPerInsert = 1000;
   override readonly valuesPerLongInsert = 0;
   override readonly oneRow = 'dual';
-  override readonly rowNumber = 'rownum';
+  protected override readonly rowNumber = 'rownum';
 
   placeholder(position: number): string {
     return `:p${position}`;

@@ -107,7 +107,7 @@ function scalarProvider(
     property,
     isNested: within.length > 0,
     get: (item) => withLoadedForm(item, scalar, plain(item)),
-    isAsLoaded: syntax.mayBeAltered && alteredTest(scalar, syntax),
+    isAsLoaded: asLoadedTest(scalar, syntax),
     isSet: (item) => plain(item) !== undefined,
     write: columnWriter.writerFor(type, label, nullable),
     insertable,
@@ -115,12 +115,14 @@ function scalarProvider(
   };
 }
 
-/** Makes a test of whether a property is unchanged since it was read from a value that the driver may have altered. */
-function alteredTest(scalar: ScalarPath, syntax: SqlSyntax): (item: RowSource) => boolean {
+/** Makes a test of whether a property is unchanged since it was read from a value that cannot be written back as it was. */
+function asLoadedTest(scalar: ScalarPath, syntax: SqlSyntax): ValueProvider['isAsLoaded'] {
+  const mayBeAltered = syntax.alteredTest?.(scalar.property.type);
+  if (!mayBeAltered) return undefined;
   let isUnchanged: ((loaded: LoadedValue) => boolean) | undefined;
   return (item) => {
     const note = noteOn(item.instance, scalar.subject);
-    const value = note && syntax.mayBeAltered!(note.stored) ? scalar.get(item.instance) : undefined;
+    const value = note && mayBeAltered(note.stored) ? scalar.get(item.instance) : undefined;
     if (value === undefined) return false;
     if ((isUnchanged ??= unchangedTest(syntax, scalar.property.type))(new LoadedValue(value, note!.stored)))
       return true;

@@ -50,9 +50,11 @@ async function insertSkipping(
   chunk: readonly NewRow[],
   target: readonly ColumnWriter[],
 ): Promise<WriteItem[]> {
+  const reportsEachRow =
+    writer.syntax.capabilities.insertsRowByRow || operation.context.dialect.inserter !== undefined;
   const identifying = writer.columnWriters.filter(
     ({ column: { type } }, at) =>
-      !writer.syntax.capabilities.insertsRowByRow &&
+      !reportsEachRow &&
       IDENTIFYING_KINDS.includes(type.kind) &&
       !type.isArray &&
       chunk.every(({ values }) => values[at] !== undefined),
@@ -74,7 +76,7 @@ async function insertSkipping(
     return items;
   };
   try {
-    const canTellRowsApart = chunk.length === 1 || writer.syntax.capabilities.insertsRowByRow;
+    const canTellRowsApart = chunk.length === 1 || reportsEachRow;
     return await (canTellRowsApart ? attempt() : operation.atomically(attempt));
   } catch (error) {
     if (!(error instanceof CannotTellRowsApart)) throw error;

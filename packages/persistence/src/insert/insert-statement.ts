@@ -1,7 +1,8 @@
-import type { ConflictSpec, Result, Statement } from '../../../dialect';
+import type { ConflictSpec, Inserter, Result, Statement } from '../../../dialect';
 import { unquoted } from '../../../model';
 import { DatabaseError, needsExactIntegers } from '../../../sql';
 import { quotedNames, type ColumnWriter, type ScalarPath } from '../columns/column-writer';
+import { insertTargetOf } from './insert-target';
 import { keyGenerator } from './key-generation';
 import { readReturned } from '../columns/read-back';
 import { runsOf } from '../operation/runs';
@@ -114,6 +115,8 @@ export class InsertStatement {
 
   async run(): Promise<InsertResult> {
     const rows = this.#rows;
+    const { inserter } = this.#writing.context.dialect;
+    if (inserter) return await this.#runThrough(inserter);
     if (rows.length > 1 && this.#writer.syntax.capabilities.insertsRowByRow) return await this.#runRowByRow();
     const isUniform = this.#isUniform;
     if (isUniform && this.#canSendArrays()) return await this.#runWithArrays();
@@ -158,6 +161,7 @@ export class InsertStatement {
             `The database generated no key for ${columnWriter.column.label}. Is ${columnWriter.column.name} an identity column?`,
           );
         }
+        if (raw === undefined) continue;
         if (!isAlwaysRead && !isDecidedByDatabase(scalar, item)) continue;
         const value = readReturned(item, scalar, raw);
         if (scalar.within.length === 0) this.#writing.set(item, scalar.property.name, value);
@@ -190,6 +194,16 @@ export class InsertStatement {
       this.#statement([first], 'arrays'),
     );
     return await this.#writing.session.run(statement, arrays);
+  }
+
+  async #runThrough(inserter: Inserter): Promise<InsertResult> {
+    const { written, ...result } = await inserter.insert(this.#writing.session, {
+      target: insertTargetOf(this.#writer),
+      rows: this.#rows.map(({ values }) => values),
+      returning: quotedNames(this.returned),
+      conflict: this.#conflict,
+    });
+    return { ...result, written: written?.map((at) => this.#rows[at]!) };
   }
 
   /** Inserts one row for each execution. Consecutive rows that leave the same columns unset share a statement. */

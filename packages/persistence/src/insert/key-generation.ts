@@ -15,8 +15,9 @@ export function keyGenerator(
   const { syntax, entity } = writer;
   if (generated !== 'identity' && typeof generated !== 'object') return undefined;
   if (generated !== 'identity' && syntax.capabilities.sequences) {
+    if (!syntax.nextValue) return undefined;
     const sequence = tableName(writer, { schema: entity.root.table.schema, name: generated.sequence });
-    return { sql: syntax.nextValue!(sequence), isPerStatement: false };
+    return { sql: syntax.nextValue(sequence), isPerStatement: false };
   }
   const isSoleKey = entity.key.length === 1 && !isTablePerClass(entity);
   if (isSoleKey || !syntax.capabilities.identityIsPrimaryKey) return undefined;

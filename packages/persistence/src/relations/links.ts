@@ -1,10 +1,12 @@
-import type { Result } from '../../../dialect';
+import type { InsertTarget, Result, Row } from '../../../dialect';
 import type { MaybePromise } from '../../../executor';
 import {
   isInstance,
   keyPartOf,
   relationsNamed,
+  schemaOf,
   tableName,
+  unquoted,
   type ColumnModel,
   type EntityModel,
   type JoinTable,
@@ -41,6 +43,7 @@ export function manyToMany({ entity }: WriteItem, name: string, verb: string): R
 class JoinRows {
   readonly #writing: WriteOperation;
   readonly #table: string;
+  readonly #stored: InsertTarget['stored'];
   readonly #columns: readonly ColumnModel[];
   readonly #types: readonly ColumnType[];
   readonly #rows = new Map<unknown, unknown[]>();
@@ -49,6 +52,8 @@ class JoinRows {
     const { table, sourceColumns, targetColumns } = relation.through as JoinTable;
     this.#writing = operation;
     this.#table = tableName(operation.context, table);
+    const schema = schemaOf(operation.context, table);
+    this.#stored = { schema: schema && unquoted(schema), name: unquoted(table.name) };
     this.#columns = table.key;
     this.#types = table.key.map(({ type }) => type);
     const keyOf = (entity: EntityModel, instance: unknown): unknown[] =>
@@ -99,24 +104,38 @@ class JoinRows {
     const writers = columns.map(({ type, label }) => valueWriter(syntax, { type, label }));
     let count = 0;
     for (const chunk of runsOf([...this.#rows.values()], (_, run) => run.length < syntax.rowsPerInsert)) {
-      let position = 0;
-      const inStatement = syntax.capabilities.insertsRowByRow ? chunk.slice(0, 1) : chunk;
-      const rows = inStatement.map((row) => row.map(() => syntax.placeholder(++position)));
-      const sql = syntax.insert({
-        table: this.#table,
-        columns: names,
-        rows,
-        returning: [],
-        conflict: { action: 'skip', on: [] },
-      });
-      const { session } = this.#writing;
-      const paramSets = chunk.map((row) => row.map((value, at) => writers[at]!(value)));
-      const results = syntax.capabilities.insertsRowByRow
-        ? await session.runMany({ sql }, paramSets)
-        : [await session.run({ sql }, paramSets.flat())];
-      for (const { rowCount } of results) count += rowCount;
+      count += await this.#insertSkipping(
+        names,
+        chunk.map((row) => row.map((value, at) => writers[at]!(value))),
+      );
     }
     return count;
+  }
+
+  async #insertSkipping(columns: readonly string[], rows: readonly Row[]): Promise<number> {
+    const { session, context } = this.#writing;
+    const { syntax, inserter } = context.dialect;
+    const request = { returning: [], conflict: { action: 'skip', on: [] } } as const;
+    if (inserter) {
+      const target = {
+        name: this.#table,
+        stored: this.#stored,
+        columns,
+        key: columns,
+        generators: new Map(),
+      };
+      return (await inserter.insert(session, { ...request, target, rows })).rowCount;
+    }
+    const { insertsRowByRow } = syntax.capabilities;
+    let position = 0;
+    const placeholders = (insertsRowByRow ? rows.slice(0, 1) : rows).map((row) =>
+      row.map(() => syntax.placeholder(++position)),
+    );
+    const sql = syntax.insert({ ...request, table: this.#table, columns, rows: placeholders });
+    const results = insertsRowByRow
+      ? await session.runMany({ sql }, rows)
+      : [await session.run({ sql }, rows.flat())];
+    return results.reduce((sum, { rowCount }) => sum + rowCount, 0);
   }
 
   async delete(): Promise<number> {

@@ -1,5 +1,5 @@
-import type { Result, Statement } from '../../../dialect';
-import { andThen, inTurn, type MaybePromise } from '../../../executor';
+import type { Result, Row, Statement } from '../../../dialect';
+import { andThen, inTurn, type MaybePromise, type Session } from '../../../executor';
 import { OptimisticLockError, ValueError, needsExactIntegers } from '../../../sql';
 import { ChosenProperties } from '../columns/chosen-columns';
 import { quotedNames, type ColumnWriter } from '../columns/column-writer';
@@ -121,8 +121,10 @@ function updateTable(
   const params: unknown[] = [];
   for (const value of row) if (value !== undefined) params.push(value);
   for (const value of guard.values) params.push(value);
-  const result = operation.session.run(statement, params);
-  if (computed.length === 0) return andThen(result, foundRow);
+  if (computed.length === 0) return andThen(operation.session.run(statement, params), foundRow);
+  const result = writer.syntax.capabilities.updateReturnsRows
+    ? operation.session.run(statement, params)
+    : updateThenSelect(operation.session, writer, statement, params, key);
   return andThen(result, ({ rows: [returned] }) => {
     if (!returned) return false;
     operation.readBack(
@@ -133,6 +135,25 @@ function updateTable(
     );
     return true;
   });
+}
+
+/** The two statements share a transaction, so that the values which are read are this update's and not a later one's. */
+function updateThenSelect(
+  session: Session,
+  writer: TableWriter,
+  update: Statement,
+  params: Row,
+  key: Row,
+): Promise<Result> {
+  const select = writer.statement('computed', () => ({
+    sql: `select ${quotedNames(writer.computed).join(', ')} from ${writer.name} where ${writer.matching(writer.key, writer.placeholders())}`,
+    exactIntegers: true,
+  }));
+  const work = async (inner: Session): Promise<Result> => {
+    const result = await inner.run(update, params);
+    return foundRow(result) ? await inner.run(select, key) : result;
+  };
+  return session.inTransaction ? work(session) : session.atomically(work);
 }
 
 function foundRow({ rowCount }: Result): boolean {
@@ -156,6 +177,7 @@ function updateStatement(
   if (sets.length === 0) sets.push(`${quoted} = ${quoted}`);
   const returning = computed.map(({ column }) => column.type);
   const sql = `update ${writer.name} set ${sets.join(', ')} where ${writer.matching(guard, placeholder)}`;
+  if (!syntax.capabilities.updateReturnsRows) return { sql };
   return {
     sql: sql + syntax.readBack.clause(quotedNames(computed)),
     returning,

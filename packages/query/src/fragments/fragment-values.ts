@@ -60,12 +60,12 @@ export class FragmentValues {
     if (!this.#parameters.has(at)) return undefined;
     const { read, subquery } = this.#valueAt(at);
     if (!subquery) return undefined;
-    const { sql, type } = this.#scope.subquery(subquery, (all) => read(all) as unknown[]);
+    const { sql, asSet, type } = this.#scope.subquery(subquery, (all) => read(all) as unknown[]);
     const isInBrackets = this.#outline.word(at - 1) === '(';
     const isTable = this.#takesTable(isInBrackets ? at - 2 : at - 1);
     const isSet = isInBrackets && (isTable || this.isList(at));
     const expression = {
-      sql: isSet ? sql : `(${sql})`,
+      sql: !isSet ? `(${sql})` : isTable ? sql : asSet,
       type: isTable ? undefined : type,
       label: 'a subquery',
     };

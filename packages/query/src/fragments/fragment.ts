@@ -1,5 +1,5 @@
 import type { Text } from '../../../shape';
-import { QueryError, joinTokens, parseSql, tokenTexts, type ParsedSql } from '../../../sql';
+import { QueryError, joinTokens, nameOf, parseSql, tokenTexts, type ParsedSql } from '../../../sql';
 import type { Use } from '../compilation';
 import { rowOf } from '../render/conditions';
 import { comparedOperands } from './comparisons';
@@ -99,6 +99,11 @@ export class Fragment {
       if (this.#isReplaced(at)) continue;
       if (this.#values.isBound(at)) this.#values.bind(at, this.#targets, this.#texts);
       if (['/', '%'].includes(this.outline.word(at))) this.#texts[at] = this.#forms.divisionSign(at, span);
+      if (syntax.concatFunction && this.outline.word(at) === '||') this.#texts[at] = ',';
+      const token = this.#parsed.tokens[at]!;
+      // Quotes hold a name in every fragment, even where the database would read double ones as a string.
+      if (syntax.lexicon.doubleQuotedStrings && token.kind === 'quoted' && this.#texts[at] === token.text)
+        this.#texts[at] = syntax.quoteExactly(nameOf(token));
       const resolved = this.#paths.get(at);
       if (!resolved) continue;
       const { type } = resolved.expression;
@@ -174,6 +179,7 @@ export class Fragment {
       const columns = found ?? result;
       const uses = columns === result ? (named?.uses ?? []) : usedByPath;
       const next = this.outline.word(path.to);
+      if (!columns) scope.compilation.record({ kind: 'unknown name' });
       if (columns && this.outline.isInSubselect(at)) this.#checkNotCaptured(at, uses);
       const isCompositeKey = columns && columns.length > 1 && columns[0]!.refersTo;
       const replacement = isCompositeKey && this.#keys.around([at, path.to], withoutPresenceTests(columns));

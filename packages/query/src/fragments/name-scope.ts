@@ -31,6 +31,8 @@ export interface Expression {
 /** A builder's SELECT, without brackets. */
 export interface Subquery {
   readonly sql: string;
+  /** The same, as IN, ANY and ALL take it. */
+  readonly asSet: string;
   /** Set where it gives one column, of a known type. */
   readonly type: ColumnType | undefined;
 }

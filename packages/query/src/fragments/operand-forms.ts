@@ -1,8 +1,9 @@
 import type { SqlSyntax } from '../../../dialect';
+import { QueryError } from '../../../sql';
 import { hasUse } from '../compilation';
 import { isNumeric, type ExpressionTypes } from './expression-types';
 import { LongTexts } from './long-texts';
-import { positionsIn, type Outline, type Span } from './outline';
+import { COMPARISONS, positionsIn, type Outline, type Span } from './outline';
 
 /** An operand that a dialect needs in another form. */
 export type Rewrite = readonly [operand: Span, rewrite: (sql: string) => string];
@@ -27,9 +28,12 @@ export class OperandForms {
     isList: (token: number) => boolean,
   ): Rewrite[] {
     return [
+      ...this.#concatenations(span),
       ...members.map((member): Rewrite => [member, (sql) => this.#syntax.jsonNumber(sql)]),
       ...new LongTexts(this.#outline, this.#types, this.#syntax).rewrites(span, comparisons),
       ...this.#wholeSums(span),
+      ...this.#averages(span),
+      ...comparisons.flatMap((operands) => this.#numbersAsText(operands)),
       ...[...comparisons.flat(), span].flatMap((operand) => this.#exactly(operand)),
       ...comparisons.flatMap((operands) => this.#datesAsTimestamps(operands)),
       ...comparisons.flatMap((operands) => this.#comparables(operands, isList)),
@@ -39,12 +43,53 @@ export class OperandForms {
   /** The `/` or `%` at a token, as the dialect needs it between its operands. */
   divisionSign(at: number, span: Span): string {
     const sign = this.#outline.word(at) as '/' | '%';
-    const isFractional = this.#types
-      .operandsOfDivision(at, span)
-      .some((operand) =>
-        sign === '/' ? this.#types.isStoredFraction(operand) : this.#types.mayHaveFraction(operand),
-      );
-    return isFractional ? this.#syntax.fractionalDivision(sign) : sign;
+    const operands = this.#types.operandsOfDivision(at, span);
+    const isFractional = operands.some((operand) =>
+      sign === '/' ? this.#types.isStoredFraction(operand) : this.#types.mayHaveFraction(operand),
+    );
+    if (isFractional) return this.#syntax.fractionalDivision(sign);
+    return sign === '%'
+      ? sign
+      : this.#syntax.division(operands.every((each) => this.#types.isSurelyWhole(each)));
+  }
+
+  /** Each chain of `||` as a call, where the database needs that. The fragment turns the operators into commas. */
+  #concatenations([from, to]: Span): Rewrite[] {
+    const { concatFunction } = this.#syntax;
+    const outline = this.#outline;
+    if (!concatFunction) return [];
+    const chains = new Map<number, number>();
+    for (const at of positionsIn([from, to]))
+      if (outline.word(at) === '||')
+        chains.set(outline.operandBefore(at, from)[0], outline.operandAfter(at, to)[1]);
+    return [...chains].map(([start, end]) => {
+      if (COMPARISONS.has(outline.word(start - 1)) && COMPARISONS.has(outline.word(end)))
+        throw new QueryError(
+          'In a fragment, || joins texts on every database. Between conditions, write or.',
+        );
+      return [[start, end], (sql) => `${concatFunction}(${sql})`];
+    });
+  }
+
+  #averages(span: Span): Rewrite[] {
+    const syntax = this.#syntax;
+    if (!syntax.averaged) return [];
+    return positionsIn(span).flatMap((at): Rewrite[] => {
+      const end = this.#outline.word(at) === 'avg' ? this.#outline.callEnd(at) : undefined;
+      return end === undefined
+        ? []
+        : [[this.#outline.call([at, end])!.args[0]!, (sql) => syntax.averaged!(sql)]];
+    });
+  }
+
+  #numbersAsText(operands: readonly Span[]): Rewrite[] {
+    const syntax = this.#syntax;
+    const isText = (operand: Span): boolean =>
+      ['string', 'text', 'uuid'].includes(this.#types.typeOf(operand)?.kind ?? '');
+    if (!syntax.numberAsText || !operands.some(isText)) return [];
+    return operands
+      .filter(([from, to]) => to === from + 1 && this.#outline.tokens[from]!.kind === 'number')
+      .map((operand) => [operand, (sql) => syntax.numberAsText!(sql)]);
   }
 
   /**

@@ -44,7 +44,7 @@ export function renderSelect(spec: SelectSpec, syntax: SqlSyntax): string {
       : syntax.paging.clause(paging.limit, paging.offset));
   return (
     `select ${spec.isDistinct ? 'distinct ' : ''}${renderColumns(spec)} ${renderRows(spec, syntax)}` +
-    clause('order by', renderOrder(spec)) +
+    clause('order by', renderOrder(spec, syntax)) +
     (bounds ?? '') +
     (lock ? syntax.locking.clause(lock.tables, lock.options) : '')
   );
@@ -88,7 +88,7 @@ function renderRanked(
     positions.map((position) => `c${position}`).join(', ');
   const selected = namesAt(Array.from({ length: resultSize }, (_, position) => position));
   const rowOrder = order === 'roots' ? 'first_row, row_no' : 'row_no';
-  const rowNumber = `row_number() over (order by ${renderOrder(spec)}) as row_no`;
+  const rowNumber = `row_number() over (order by ${renderOrder(spec, syntax)}) as row_no`;
   const numbered = `select ${renderColumns(spec)}, ${rowNumber} ${renderRows(spec, syntax)}`;
   const firstRow = `min(row_no) over (partition by ${namesAt([...owner, ...identity])}) as first_row`;
   const grouped = `select numbered.*, ${firstRow} from (${numbered}) numbered`;
@@ -110,10 +110,10 @@ function renderColumns({ columns }: SelectSpec): string {
 
 /** The clauses from FROM to HAVING. */
 function renderRows(
-  { from, where = [], groupBy = [], having = [], orderBy }: SelectSpec,
+  { from, where = [], groupBy = [], having = [], orderBy, lock }: SelectSpec,
   syntax: SqlSyntax,
 ): string {
-  const tables = renderFrom(from, tableRenderer(syntax, orderBy === 'own order'));
+  const tables = renderFrom(from, tableRenderer(syntax, orderBy === 'own order', lock));
   return `from ${tables}${renderWhere(where)}${clause('group by', groupBy.join(', '))}${clause('having', allOf(having))}`;
 }
 
@@ -121,21 +121,20 @@ function renderWhere(terms: readonly WhereTerm[]): string {
   return clause('where', allOf(terms.map(({ sql }) => sql)));
 }
 
-function renderOrder({ orderBy = [], from }: SelectSpec): string {
+function renderOrder({ orderBy = [], from }: SelectSpec, syntax: SqlSyntax): string {
   if (orderBy === 'own order') return `${from.table.alias}.${ROW_NUMBER}`;
   return orderBy
-    .map(
-      ({ sql, isDescending, nulls }) =>
-        `${sql}${isDescending ? ' desc' : ''}${nulls ? ` nulls ${nulls}` : ''}`,
-    )
+    .map(({ sql, isDescending = false, nulls }) => syntax.orderTerm(sql, isDescending, nulls))
     .join(', ');
 }
 
-function tableRenderer(syntax: SqlSyntax, numbersOwnRows: boolean): TableRenderer {
+function tableRenderer(syntax: SqlSyntax, numbersOwnRows: boolean, lock?: SelectSpec['lock']): TableRenderer {
+  const isLeftUnlocked = (alias: string): boolean =>
+    lock?.tables.every((locked) => locked.alias !== alias) ?? false;
   const withoutAlias = (table: TableSpec): string => {
     switch (table.kind) {
       case 'table':
-        return table.name;
+        return (isLeftUnlocked(table.alias) && syntax.locking.unlocked?.(table.name)) || table.name;
       case 'select':
         return `(${renderSelect(table.select, syntax)})`;
       case 'union': {
@@ -144,9 +143,7 @@ function tableRenderer(syntax: SqlSyntax, numbersOwnRows: boolean): TableRendere
         return `(${table.arms.map(({ name, columns }) => `select ${listOf(columns)} from ${name}`).join(' union all ')})`;
       }
       case 'own SQL':
-        return numbersOwnRows
-          ? `(select ${table.alias}.*, ${syntax.rowNumber} as ${ROW_NUMBER} from (${table.sql}) ${table.alias})`
-          : `(${table.sql})`;
+        return `(${numbersOwnRows ? syntax.numberedRows(table.sql, table.alias, ROW_NUMBER) : table.sql})`;
     }
   };
   return (table) => `${withoutAlias(table)} ${table.alias}`;

@@ -104,7 +104,12 @@ export interface SelectSpec {
 export interface ChangeSpec {
   readonly table: string;
   readonly alias: string;
-  readonly assignments?: readonly { readonly column: string; readonly value: string }[];
+  readonly assignments?: readonly {
+    readonly column: string;
+    readonly value: string;
+    /** Whether the value reads no column and no table. */
+    readonly isConstant?: boolean;
+  }[];
   /** Whether a value comes from a subquery, which must not see the rows that the statement has changed. */
   readonly readsOtherRows?: boolean;
   readonly where: readonly (string | undefined)[];

@@ -30,10 +30,10 @@ export function boundOwnSql(scope: NameScope, text: Text): { sql: string; parsed
       });
       continue;
     }
-    const { sql } = scope.subquery(subquery, (values) => read(values) as unknown[]);
+    const { sql, asSet } = scope.subquery(subquery, (values) => read(values) as unknown[]);
     const hasBrackets =
       keyword(parsed.tokens[parameter.at - 1]) === '(' && keyword(parsed.tokens[parameter.at + 1]) === ')';
-    texts[parameter.at] = hasBrackets ? sql : `(${sql})`;
+    texts[parameter.at] = !hasBrackets ? `(${sql})` : parameter.usage === 'value' ? sql : asSet;
   }
   return { sql: joinTokens(parsed.tokens, texts), parsed };
 }

@@ -3,17 +3,18 @@ import {
   concreteClasses,
   familyTables,
   isTablePerClass,
+  scalarsOf,
   tableName,
   type ColumnModel,
   type EntityModel,
   type TableModel,
 } from '../../../model';
 import type { Shape } from '../../../shape';
-import { QueryError, keyInList, plainValue } from '../../../sql';
+import { QueryError, UnsupportedError, keyInList, plainValue } from '../../../sql';
 import { Compilation, hasUse, type CompiledSql } from '../compilation';
 import { conditionSql, isVacuous } from '../fragments/conditions';
 import type { NameScope } from '../fragments/name-scope';
-import { renderChange } from '../render/change';
+import { renderChange, renderStagedUpdate } from '../render/change';
 import { columnsOf } from '../render/select';
 import type { ChangeSpec } from '../render/spec';
 import { FromClause } from '../sources/from-clause';
@@ -71,6 +72,31 @@ function classesRead(shape: Shape, assignments: readonly Assignment[]): EntityMo
   filtersOf(shape, scope);
   for (const assignment of assignments) assignment.value(scope, assignment.column.table);
   return scope.root.classesRead();
+}
+
+function filtersHaveSubquery(shape: Shape): boolean {
+  const scope = scopeOn(shape, undefined);
+  return hasUse(scope.compilation.observe(() => filtersOf(shape, scope))[1], 'subquery');
+}
+
+/** Whether an assignment to this table may read what an earlier one, or the update of an earlier row, has changed. */
+function readsChangedValues(shape: Shape, table: TableModel, assignments: readonly Assignment[]): boolean {
+  const scope = scopeOn(shape, table);
+  const inTable = assignments.filter(({ column }) => table.columns.includes(column));
+  return inTable.some((assignment, at) => {
+    const [, uses] = scope.compilation.observe(() => assignment.value(scope, table));
+    if (hasUse(uses, 'subquery')) return shape.entity.key.length > 0;
+    // A column that the database computes may follow from any other.
+    const mayHaveChanged = (read: ColumnModel): boolean =>
+      inTable.slice(0, at).some(({ column }) => column === read) ||
+      scalarsOf(shape.entity).some(
+        ({ column, insertable, updatable }) => column === read && !insertable && !updatable,
+      );
+    return (
+      at > 0 &&
+      uses.some((use) => use.kind === 'unknown name' || (use.kind === 'column' && mayHaveChanged(use.column)))
+    );
+  });
 }
 
 function planFind(shape: Shape, read: readonly EntityModel[]): FindPlan {
@@ -144,7 +170,18 @@ function plan(
   const holdsEveryRow = isTablePerClass(shape.entity)
     ? familyTables(shape.entity).length === 1
     : shape.entity.tables.includes(tables[0]!);
+  const { changesReadOldRows } = shape.shapes.syntax.capabilities;
+  const staged = changesReadOldRows
+    ? []
+    : tables.filter((table) => readsChangedValues(shape, table, assignments));
+  if (staged.length > 0 && key.length === 0)
+    throw new UnsupportedError(
+      `On ${shape.shapes.syntax.name}, these assignments would read values that the update has changed. ` +
+        `Give ${name} an @Id, or set each column in an update of its own.`,
+    );
   const isDirect =
+    staged.length === 0 &&
+    (changesReadOldRows || key.length === 0 || !filtersHaveSubquery(shape)) &&
     tables.length === 1 &&
     holdsEveryRow &&
     read.every(({ table }) => table === tables[0]) &&
@@ -157,10 +194,12 @@ function plan(
     const [assigned, uses] = compilation.observe(() =>
       assignments
         .filter(({ column }) => table.columns.includes(column))
-        .map((each) => ({
-          column: compilation.syntax.quote(each.column.name),
-          value: each.value(scope, table),
-        })),
+        .map((each) => {
+          const [value, used] = compilation.observe(() => each.value(scope, table));
+          const isConstant =
+            value.toLowerCase() === 'default' || used.every(({ kind }) => kind === 'brackets');
+          return { column: compilation.syntax.quote(each.column.name), value, isConstant };
+        }),
     );
     const spec: ChangeSpec = {
       table: tableName(compilation, table, root.from.schema),
@@ -169,7 +208,16 @@ function plan(
       readsOtherRows: hasUse(uses, 'subquery'),
       where: isDirect ? [root.restriction(), ...filtersOf(shape, scope)] : [isFoundRow(scope, table)],
     };
-    return compilation.finish(renderChange(spec, compilation.syntax));
+    const { syntax } = compilation;
+    return compilation.finish(
+      staged.includes(table)
+        ? renderStagedUpdate(
+            spec,
+            root.key().map(({ sql }) => sql),
+            syntax,
+          )
+        : renderChange(spec, syntax),
+    );
   });
   return isDirect ? { changes } : { changes, find: planFind(shape, read) };
 }

@@ -120,9 +120,18 @@ export function resolveRows(
   return { from: query.from.toSpec(), lock, paging };
 }
 
-function resolveLock({ steps, from: { root, own } }: ResolvedQuery): SelectSpec['lock'] {
+function resolveLock({
+  steps,
+  from: { root, own },
+  compilation: { syntax },
+}: ResolvedQuery): SelectSpec['lock'] {
   const options = steps.last('lock')?.options;
   if (!options) return undefined;
+  if (own && !syntax.capabilities.locksThroughSubqueries) {
+    throw new UnsupportedError(
+      `On ${syntax.name}, forUpdate would lock none of the rows of backedBySql. End your own SQL with FOR UPDATE instead.`,
+    );
+  }
   const tables =
     root instanceof TableSource
       ? root.lockedTables()

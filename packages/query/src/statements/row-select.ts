@@ -35,7 +35,7 @@ export function rowSelect(
   if (steps.has('fetch'))
     throw new QueryError('fetch loads entities, and select gives plain rows. Use one or the other.');
 
-  const items = spansOf('select').map(([fragment, span]) => {
+  let items = spansOf('select').map(([fragment, span]) => {
     const [item, uses] = query.compilation.observe(() => resultItem(fragment, span));
     return { ...item, uses };
   });
@@ -48,6 +48,13 @@ export function rowSelect(
         fragment.translate(span),
     );
   });
+  const isUnmatched = (sql: string): boolean =>
+    !syntax.capabilities.matchesRepeatedExpressions && !query.compilation.columnNameOf(sql);
+  // The least of a group's equal values is that value, and an aggregate needs no match with GROUP BY.
+  const ofGroup = <Each extends Expression>(each: Each): Each =>
+    isUnmatched(each.sql) && groups.includes(grouped(each)) ? { ...each, sql: `min(${each.sql})` } : each;
+  items = items.map(ofGroup);
+  for (const item of items) scope.results.set(item.name, item);
   scope.isAfterGrouping = groups.length > 0;
   const having = steps.all('having').map((step) => conditionSql(scope, step.clause));
 
@@ -64,9 +71,11 @@ export function rowSelect(
   // DISTINCT sorts only by what it selects.
   const asSelected = (term: OrderTerm): OrderTerm => {
     const at = steps.has('distinct') ? items.findIndex(({ sql }) => sql === term.sql) : -1;
-    return at < 0 ? term : { ...term, sql: selected[at]! };
+    if (at < 0) return term;
+    return { ...term, sql: isUnmatched(term.sql) ? `c${at}` : selected[at]! };
   };
-  const orderBy = use === 'whole' ? [] : keepsOwnOrder ? 'own order' : resolveOrder(query).map(asSelected);
+  const orderBy =
+    use === 'whole' ? [] : keepsOwnOrder ? 'own order' : resolveOrder(query).map(ofGroup).map(asSelected);
   const reread =
     use === 'result' && !isGrouped
       ? planReread(query, (sql, type) => selected.push(syntax.selectable(sql, type)) - 1)

@@ -201,7 +201,7 @@ function compileSubquery(shape: Shape, outer: NameScope, values: ValuesOf): Subq
   const query = resolveQuery(shape, { compilation, compileSubquery, outer, values });
   if (query.steps.has('select')) {
     const { spec, items } = rowSelect(query, 'subquery');
-    return { sql: renderSelect(spec, compilation.syntax), type: soleType(items) };
+    return subqueryOf(spec, items, compilation);
   }
   checkGivesEntities(query);
   const roots = resolveRoots(query, 'subquery');
@@ -209,12 +209,15 @@ function compileSubquery(shape: Shape, outer: NameScope, values: ValuesOf): Subq
   const { root } = query.from;
   for (const { column, type } of root.entity.key) list.add(root.column(column), type, column.name);
   if (list.size === 0) list.add('1');
-  return {
-    sql: renderSelect(entitySelect(query, roots, list), compilation.syntax),
-    type: soleType(root.entity.key),
-  };
+  return subqueryOf(entitySelect(query, roots, list), root.entity.key, compilation);
 }
 
-function soleType(columns: readonly { readonly type?: ColumnType }[]): ColumnType | undefined {
-  return columns.length === 1 ? columns[0]!.type : undefined;
+function subqueryOf(
+  spec: SelectSpec,
+  columns: readonly { readonly type?: ColumnType }[],
+  { syntax }: Compilation,
+): Subquery {
+  const sql = renderSelect(spec, syntax);
+  const asSet = (spec.paging && syntax.paging.asSet?.(sql)) ?? sql;
+  return { sql, asSet, type: columns.length === 1 ? columns[0]!.type : undefined };
 }

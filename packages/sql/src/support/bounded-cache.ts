@@ -31,6 +31,13 @@ export class BoundedCache<Key, Value extends object | string> {
     return value;
   }
 
+  /** Evicts every entry. */
+  clear(): void {
+    for (const evicted of [...this.#old.values(), ...this.#young.values()]) this.#onEvict?.(evicted);
+    this.#old.clear();
+    this.#young.clear();
+  }
+
   delete(key: Key): void {
     this.#young.delete(key);
     this.#old.delete(key);

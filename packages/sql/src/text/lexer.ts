@@ -10,8 +10,22 @@ export interface Lexicon {
   /** `q'[it's]'`. */
   readonly alternativeQuotes?: boolean;
   readonly nestedComments?: boolean;
-  /** `[name]` and `` `name` ``. */
+  /** `[name]`. */
   readonly bracketNames?: boolean;
+  /** `` `name` ``. */
+  readonly backtickNames?: boolean;
+  /** A backslash escapes the next character between single or double quotes. */
+  readonly backslashEscapes?: boolean;
+  /** The database reads double quotes as a string. Their token is still `quoted`, as in a fragment they hold a name. */
+  readonly doubleQuotedStrings?: boolean;
+  /** `#` opens a comment, and `--` does so only before white space. */
+  readonly hashComments?: boolean;
+  /** The server runs the text of a comment that opens with `/*!` or `/*M!`. */
+  readonly executableComments?: boolean;
+  /** `@name` and `@@session.name`. */
+  readonly variables?: boolean;
+  /** In a script, a line such as `DELIMITER $$` names the text that ends the statements after it. */
+  readonly delimiterLines?: boolean;
 }
 
 export type TokenKind =
@@ -25,6 +39,8 @@ export type TokenKind =
   | 'named'
   /** `$1`. */
   | 'numbered'
+  /** The text that a script's DELIMITER line has named. */
+  | 'delimiter'
   | 'symbol';
 
 export interface Token {
@@ -40,6 +56,11 @@ export const HOLE = '\0';
 
 const SPACE = /\s+/y;
 const LINE_COMMENT = /--[^\n\r]*/y;
+const HASH_COMMENT = /(?:#|--(?=\s|$))[^\n\r]*/y;
+const EXECUTABLE_COMMENT = /\/\*M?!\d*/y;
+const COMMENT_END = /\*\//y;
+const DELIMITER_LINE = /delimiter[ \t]+(\S+)[^\n\r]*/iy;
+const VARIABLE = /@@?[\w$.\u0080-\uffff]+/y;
 const BARE_RETURN = /\r(?!\n)/g;
 const RARE_SPACE = /[^\S \t\n\r]/g;
 const COMMENT_EDGE = /\/\*|\*\//g;
@@ -49,7 +70,7 @@ const NUMBER = /0[xX][\da-fA-F_]+|(?:\d[\d_]*(?:\.(?!\.)[\d_]*)?|\.\d[\d_]*)(?:[
 const NAMED = unicodePattern(String.raw`:${NAME}(?:\.${NAME}|\[\d+\]){0,99}`, 'y');
 const NUMBERED = /\$\d+/y;
 const DOLLAR_QUOTE = unicodePattern(String.raw`\$(?:${NAME})?\$`, 'y');
-const QUOTE_OR_BACKSLASH = /['\\]/g;
+const QUOTE_OR_BACKSLASH = { "'": /['\\]/g, '"': /["\\]/g };
 const SYMBOL = /\?\?|::|:=|<=|>=|<>|!=|==|=>|\|\||->>|->|#>>|#>|@>|<@|&&|<<|>>|[^]/y;
 const CLOSING: Readonly<Record<string, string>> = { '[': ']', '(': ')', '{': '}', '<': '>' };
 
@@ -61,14 +82,23 @@ export class Lexer {
   readonly #named: RegExp;
   readonly #dollarQuote: RegExp;
   #position = 0;
+  readonly #readsDelimiterLines: boolean;
   #previous: Token | undefined;
+  #delimiter: string | undefined;
+  #isInExecutableComment = false;
 
-  constructor(text: string, lexicon: Lexicon) {
+  constructor(text: string, lexicon: Lexicon, isScript = false) {
+    this.#readsDelimiterLines = isScript && lexicon.delimiterLines === true;
     this.#text = text;
     this.#lexicon = lexicon;
     this.#word = WORD(text);
     this.#named = NAMED(text);
     this.#dollarQuote = DOLLAR_QUOTE(text);
+  }
+
+  /** Whether a DELIMITER line has taken the semicolon's place, as of the latest token. */
+  get hasOwnDelimiter(): boolean {
+    return this.#delimiter !== undefined;
   }
 
   /** The next token, or undefined when only white space and comments are left. */
@@ -77,7 +107,9 @@ export class Lexer {
     this.#skipLead();
     const start = this.#position;
     if (start >= this.#text.length) return undefined;
-    const kind = this.#readToken(start === leadStart);
+    const kind = this.#delimiter
+      ? this.#readUpTo(this.#delimiter, start === leadStart)
+      : this.#readToken(start === leadStart);
     const text = this.#text.slice(start, this.#position);
     const lead = this.#text.slice(leadStart, start);
     return (this.#previous = {
@@ -90,9 +122,30 @@ export class Lexer {
 
   #skipLead(): void {
     for (;;) {
-      if (this.#text.startsWith('/*', this.#position)) this.#skipBlockComment();
-      else if (!this.#skip(SPACE) && !this.#skip(LINE_COMMENT)) return;
+      if (this.#text.startsWith('/*', this.#position)) {
+        if (this.#lexicon.executableComments && this.#isAt(EXECUTABLE_COMMENT)) return;
+        this.#skipBlockComment();
+      } else if (!this.#skip(SPACE) && !this.#skipLineComment() && !this.#skipDelimiterLine()) return;
     }
+  }
+
+  #skipLineComment(): boolean {
+    return this.#skip(this.#lexicon.hashComments ? HASH_COMMENT : LINE_COMMENT);
+  }
+
+  #skipDelimiterLine(): boolean {
+    const previous = this.#previous;
+    if (!this.#readsDelimiterLines) return false;
+    if (previous && previous.kind !== 'delimiter' && (previous.text !== ';' || this.hasOwnDelimiter))
+      return false;
+    DELIMITER_LINE.lastIndex = this.#position;
+    const named = DELIMITER_LINE.exec(this.#text)?.[1];
+    if (named === undefined) return false;
+    this.#position = DELIMITER_LINE.lastIndex;
+    this.#delimiter = named === ';' ? undefined : named;
+    // The next line may be another of these, whatever ended the statement before.
+    this.#previous = undefined;
+    return true;
   }
 
   #skipBlockComment(): void {
@@ -105,17 +158,30 @@ export class Lexer {
     this.#position = COMMENT_EDGE.lastIndex;
   }
 
+  /** A delimiter may touch the token before it, and may be made of a name's characters, as in `end$$`. */
+  #readUpTo(delimiter: string, touchesPrevious: boolean): TokenKind {
+    const start = this.#position;
+    if (this.#text.startsWith(delimiter, start)) {
+      this.#position += delimiter.length;
+      return 'delimiter';
+    }
+    const kind = this.#readToken(touchesPrevious);
+    const within = this.#text.slice(start, this.#position).indexOf(delimiter);
+    if (within > 0 && kind !== 'string' && kind !== 'quoted') this.#position = start + within;
+    return kind;
+  }
+
   #readToken(touchesPrevious: boolean): TokenKind {
     const start = this.#position;
     const first = this.#text.charAt(start);
-    if (first === "'") return this.#readDoubling("'", 'string');
-    if (first === '"') return this.#readDoubling('"', 'quoted');
-    if (this.#lexicon.bracketNames) {
-      if (first === '`') return this.#readDoubling('`', 'quoted');
-      if (first === '[') {
-        this.#skipPast(']', 1, 'quoted name');
-        return 'quoted';
-      }
+    if (first === "'") return this.#readQuoted("'", 'string');
+    if (first === '"') return this.#readQuoted('"', 'quoted');
+    if (first === '`' && this.#lexicon.backtickNames) return this.#readDoubling('`', 'quoted');
+    if (first === '@' && this.#lexicon.variables && this.#skip(VARIABLE)) return 'word';
+    if (this.#lexicon.executableComments && this.#skipExecutableEdge()) return 'symbol';
+    if (first === '[' && this.#lexicon.bracketNames) {
+      this.#skipPast(']', 1, 'quoted name');
+      return 'quoted';
     }
     if (first === HOLE || (first === '?' && this.#text[start + 1] !== '?')) {
       this.#position++;
@@ -138,6 +204,13 @@ export class Lexer {
     return 'symbol';
   }
 
+  /** The edges of an executable comment are symbols, and the text between them is read as any other SQL. */
+  #skipExecutableEdge(): boolean {
+    const isEdge = this.#isInExecutableComment ? this.#skip(COMMENT_END) : this.#skip(EXECUTABLE_COMMENT);
+    if (isEdge) this.#isInExecutableComment = !this.#isInExecutableComment;
+    return isEdge;
+  }
+
   #afterOperand(): boolean {
     const previous = this.#previous;
     return (
@@ -147,24 +220,29 @@ export class Lexer {
 
   #readPrefixedString(start: number): TokenKind {
     const prefix = this.#text.slice(start, this.#position).toLowerCase();
-    if (prefix === 'e' && this.#lexicon.escapeStrings) return this.#readEscapeString();
+    if (prefix === 'e' && this.#lexicon.escapeStrings) return this.#readEscaping("'", 'string');
     if ((prefix === 'q' || prefix === 'nq') && this.#lexicon.alternativeQuotes) {
       const opening = this.#text.charAt(this.#position + 1);
       this.#skipPast(`${CLOSING[opening] ?? opening}'`, 2, 'string');
       return 'string';
     }
-    return prefix === 'n' || prefix === 'x' || prefix === 'b' ? this.#readDoubling("'", 'string') : 'word';
+    return prefix === 'n' || prefix === 'x' || prefix === 'b' ? this.#readQuoted("'", 'string') : 'word';
   }
 
-  #readEscapeString(): TokenKind {
-    QUOTE_OR_BACKSLASH.lastIndex = this.#position + 1;
+  #readQuoted(quote: "'" | '"', kind: 'string' | 'quoted'): TokenKind {
+    return this.#lexicon.backslashEscapes ? this.#readEscaping(quote, kind) : this.#readDoubling(quote, kind);
+  }
+
+  #readEscaping(quote: "'" | '"', kind: 'string' | 'quoted'): TokenKind {
+    const special = QUOTE_OR_BACKSLASH[quote];
+    special.lastIndex = this.#position + 1;
     for (;;) {
-      const found = QUOTE_OR_BACKSLASH.exec(this.#text) ?? this.#unterminated('string');
-      if (found[0] === "'" && this.#text[found.index + 1] !== "'") break;
-      QUOTE_OR_BACKSLASH.lastIndex++;
+      const found = special.exec(this.#text) ?? this.#unterminated('string');
+      if (found[0] === quote && this.#text[found.index + 1] !== quote) break;
+      special.lastIndex++;
     }
-    this.#position = QUOTE_OR_BACKSLASH.lastIndex;
-    return 'string';
+    this.#position = special.lastIndex;
+    return kind;
   }
 
   #readDoubling(quote: string, kind: 'string' | 'quoted'): TokenKind {
@@ -179,9 +257,13 @@ export class Lexer {
     this.#position = end + closing.length;
   }
 
-  #skip(pattern: RegExp): boolean {
+  #isAt(pattern: RegExp): boolean {
     pattern.lastIndex = this.#position;
-    if (!pattern.test(this.#text)) return false;
+    return pattern.test(this.#text);
+  }
+
+  #skip(pattern: RegExp): boolean {
+    if (!this.#isAt(pattern)) return false;
     this.#position = pattern.lastIndex;
     return true;
   }

@@ -25,7 +25,7 @@ export function splitScript(script: string, syntax: CoreSyntax): ScriptStatement
       `Line ${lineAt(script, script.indexOf('\0'))} of the script holds a NUL character. Save the file as UTF-8.`,
     );
   }
-  const lexer = new Lexer(script, syntax.lexicon);
+  const lexer = new Lexer(script, syntax.lexicon, true);
   const statements: ScriptStatement[] = [];
   let tokens: Token[] = [];
   let head = '';
@@ -47,8 +47,9 @@ export function splitScript(script: string, syntax: CoreSyntax): ScriptStatement
   };
   let ends = syntax.statementEnd();
   for (let token = lexer.next(), next; token; token = next) {
+    const { hasOwnDelimiter } = lexer;
     next = lexer.next();
-    if (ends(token, tokens, next)) {
+    if (hasOwnDelimiter ? token.kind === 'delimiter' : ends(token, tokens, next)) {
       finish();
       ends = syntax.statementEnd();
     } else {

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { describeValue } from '../support/objects';
+import type { CoreSyntax } from '../syntax';
 import { canonicalDecimal, checkDecimalFits } from './decimal';
 import { expected, isBytes, toBigInt, toBuffer, toDouble, toInteger, toText } from './scalars';
 import { canonicalDate, canonicalTime, isDate, toDate } from './temporal';
@@ -32,7 +33,7 @@ function refuseLossyJson(this: Record<string, unknown>, key: string, value: unkn
 }
 
 /** Each function validates a value of its type, and returns the canonical form that dialects encode from. */
-export const CHECKS: Record<TypeName, (value: unknown) => unknown> = {
+const CHECKS: Record<TypeName, (value: unknown) => unknown> = {
   string: checkedText,
   text: checkedText,
   uuid(value) {
@@ -73,6 +74,15 @@ export const CHECKS: Record<TypeName, (value: unknown) => unknown> = {
     return toBuffer(value);
   },
 };
+
+function signedOrUnsigned(value: unknown): unknown {
+  const integer = toBigInt(value);
+  return BigInt.asUintN(64, integer) === integer ? integer : CHECKS.bigint(integer);
+}
+
+export function checkOf({ capabilities }: CoreSyntax, { kind }: ColumnType): (value: unknown) => unknown {
+  return kind === 'bigint' && capabilities.unsignedIntegers ? signedOrUnsigned : CHECKS[kind];
+}
 
 export function sizeCheck(type: ColumnType): ((value: string) => void) | undefined {
   if (type.kind === 'decimal') return (decimal) => checkDecimalFits(decimal, type);

@@ -27,6 +27,8 @@ function hasOwnSpelling(text: string): boolean {
 /** Whether valid text is in the years 2 to 9998, which are in range in any zone, and stops at the millisecond. */
 function fitsDate(text: string): boolean {
   if (text[4] !== '-' || text < '0002' || text >= '9999' || text.endsWith('C')) return false;
+  if (text.length === 'YYYY-MM-DD HH:MM:SS.SSS000'.length && text[19] === '.' && text.endsWith('000'))
+    return true;
   return text[19] !== '.' || !isDigitAt(text, 23) || !isDigitAt(text, 22) || !isDigitAt(text, 21);
 }
 

@@ -25,8 +25,8 @@ export function unusualTest(
   mayBeCopied = false,
 ): UnusualTest | undefined {
   const byForm = unusualFormTest(syntax, type, mayBeCopied);
-  const canBeAltered = syntax.mayBeAltered && ['string', 'text', 'double'].includes(type.kind);
-  return canBeAltered ? (raw) => byForm!(raw) || syntax.mayBeAltered!(raw) : byForm;
+  const mayBeAltered = syntax.alteredTest?.(type);
+  return byForm && mayBeAltered ? (raw) => byForm(raw) || mayBeAltered(raw) : (byForm ?? mayBeAltered);
 }
 
 function unusualFormTest(

@@ -3,7 +3,7 @@ import { QueryError } from '../errors/errors';
 import { isFragment, unwrapTyped } from '../text/fragment';
 import { describeValue, isArray } from '../support/objects';
 import type { CoreSyntax, Destination } from '../syntax';
-import { CHECKS, sizeCheck } from './checks';
+import { checkOf, sizeCheck } from './checks';
 import { storedSpellingOf, valueError, valueReader } from './read';
 import { expected, isBytes } from './scalars';
 import { storedItems } from './stored-items';
@@ -24,7 +24,7 @@ type Encoder = (value: unknown, raw?: unknown) => unknown;
  * restores the stored details that the JavaScript value could not hold, such as extra digits.
  */
 function builtInEncoder(syntax: CoreSyntax, type: ColumnType, destination: Destination): Encoder {
-  const check = CHECKS[type.kind];
+  const check = checkOf(syntax, type);
   const checkSize = destination.column && sizeCheck(type);
   const encode = syntax.encoder(type, destination);
   if (type.kind === 'timestamp' || type.kind === 'timestamptz') {
@@ -134,7 +134,7 @@ export function valueWriter(syntax: CoreSyntax, destination: Destination): Write
   const { type, label } = destination;
   const writeAny = labelled(encoder(syntax, destination), destination);
   if (!type || type.converter || type.isArray) return writeAny;
-  const [check, encode] = [CHECKS[type.kind], syntax.encoder(type, destination)];
+  const [check, encode] = [checkOf(syntax, type), syntax.encoder(type, destination)];
   const checkSize = destination.column && sizeCheck(type);
   // This is a fast path for primitives of a built-in type, which most values are. A large insert writes very many.
   return (value) => {
@@ -153,7 +153,7 @@ export function valueWriter(syntax: CoreSyntax, destination: Destination): Write
 export function normalizer(syntax: CoreSyntax, type: ColumnType, label: string): (value: unknown) => unknown {
   const read = valueReader(syntax, type, label);
   const check = labelled(
-    (value) => CHECKS[type.kind](type.converter ? type.converter.toDatabase(value) : value),
+    (value) => checkOf(syntax, type)(type.converter ? type.converter.toDatabase(value) : value),
     { label },
   );
   const isRead = (value: unknown): boolean =>

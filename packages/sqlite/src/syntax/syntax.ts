@@ -25,7 +25,7 @@ import { FITTED_DATE, FITTED_TEXT, FITTED_TIME, FITTED_TIMESTAMP } from './fitti
 
 class SqliteSyntax extends SqlSyntax {
   readonly name = 'SQLite';
-  readonly lexicon = { bracketNames: true };
+  readonly lexicon = { bracketNames: true, backtickNames: true };
   readonly maxParameters = 32_766;
   readonly maxNameBytes = 1024;
   readonly capabilities = capabilities;
@@ -59,14 +59,8 @@ class SqliteSyntax extends SqlSyntax {
     }
   }
 
-  /**
-   * Whether the driver may have changed a value while reading it. Invalid UTF-8 arrives as U+FFFD, and an integer
-   * above 2^53 is rounded unless it was read as a bigint.
-   */
-  override mayBeAltered(raw: unknown): boolean {
-    return typeof raw === 'string'
-      ? raw.includes('\uFFFD')
-      : Number.isInteger(raw) && !Number.isSafeInteger(raw);
+  override alteredTest({ kind }: ColumnType): ((raw: unknown) => boolean) | undefined {
+    return ['string', 'text', 'double'].includes(kind) ? mayBeAltered : undefined;
   }
 
   encodeList(items: unknown[]): string {
@@ -216,4 +210,14 @@ function numberLiteral(value: number | bigint): string {
 function listItem(item: unknown): string {
   if (typeof item === 'number' || typeof item === 'bigint') return numberLiteral(item);
   return isBytes(item) ? `["${toBuffer(item).toString('hex')}"]` : JSON.stringify(item);
+}
+
+/**
+ * Whether the driver may have changed a value while reading it. Invalid UTF-8 arrives as U+FFFD, and an integer
+ * above 2^53 is rounded unless it was read as a bigint.
+ */
+function mayBeAltered(raw: unknown): boolean {
+  return typeof raw === 'string'
+    ? raw.includes('\uFFFD')
+    : Number.isInteger(raw) && !Number.isSafeInteger(raw);
 }

@@ -1,0 +1,47 @@
+import { ConfigurationError } from '../../../../sql';
+import { serverOf, type Server } from '../../servers';
+import type { Commands } from './commands';
+
+/** Tells one running server from another at the same address, as behind a load balancer. */
+export const SERVER_IDENTITY = "concat_ws(' ', @@hostname, @@port, @@server_id)";
+
+const FACTS = `select version(), ${SERVER_IDENTITY}, @@character_set_client, @@character_set_connection, @@character_set_results`;
+
+const atLeast = (name: string, least: number): string =>
+  `${name} = cast(greatest(@@session.${name}, ${least}) as unsigned)`;
+
+/** Under the server's defaults, each of these gives wrong values or loses some without an error. */
+function settingsOf({ recursionLimit }: Server): string[] {
+  return [
+    "time_zone = '+00:00'",
+    "sql_mode = concat_ws(',', nullif(@@session.sql_mode, ''), 'STRICT_ALL_TABLES')",
+    `${recursionLimit} = 4294967295`,
+    atLeast('group_concat_max_len', 67108864),
+    // A sort looks only at this many bytes of a text, and its buffer must hold fifteen rows.
+    atLeast('max_sort_length', 65536),
+    atLeast('sort_buffer_size', 8388608),
+    // The server would hang up on a stream whose reader pauses for a minute.
+    atLeast('net_write_timeout', 86400),
+  ];
+}
+
+/** Checks that the server is of the right kind and that the session speaks UTF-8. It returns the server's identity. */
+export async function greet(commands: Commands, server: Server): Promise<string> {
+  const [version, identity, ...characterSets] = (await commands.ask(FACTS))[0] as [
+    string,
+    string,
+    ...unknown[],
+  ];
+  const found = serverOf(version);
+  if (found !== server)
+    throw new ConfigurationError(
+      `This server is ${found.name}, so use ${found.dialectName} and not ${server.dialectName}.`,
+    );
+  if (characterSets.some((name) => name !== 'utf8mb4')) await commands.ask('set names utf8mb4');
+  return identity;
+}
+
+/** Gives the session the settings that the library relies on. */
+export async function applySettings(commands: Commands, server: Server): Promise<void> {
+  await commands.ask(`set session ${settingsOf(server).join(', ')}`);
+}

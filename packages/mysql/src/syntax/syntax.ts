@@ -1,0 +1,240 @@
+import {
+  SqlSyntax,
+  forUpdateOf,
+  pagingBy,
+  returningClause,
+  type Locking,
+  type Paging,
+  type TransactionMode,
+} from '../../../dialect';
+import {
+  InvalidValue,
+  QueryError,
+  decodeJsonItems,
+  encodeJsonItems,
+  stringLiteral,
+  type ColumnType,
+  type Destination,
+  type StatementEnd,
+  type TupleBinder,
+} from '../../../sql';
+import { capabilities } from '../capabilities';
+import { MARIADB, MYSQL } from '../servers';
+import { LEXICON, statementEnd, transactionControl } from './statements';
+import { Decimal, ValueList, encoderOf, exactTimestamp, hasZeros, literalOf } from './values';
+
+export const MAX_PARAMETERS = 65_535;
+
+/** A limit that no result reaches. It also makes the server compute a subquery by itself, in its own order. */
+const NO_LIMIT = '18446744073709551615';
+
+/** A quotient has only four more decimal places than its dividend, so the dividend is given more first. */
+const WITH_MORE_PLACES = '* 1.00000000000000000000';
+
+const asSet = (subquery: string): string => `select * from (${subquery}) paged`;
+
+const paging: Paging = {
+  ...pagingBy((limit, offset) =>
+    limit === undefined && offset === undefined
+      ? ''
+      : ` limit ${limit ?? NO_LIMIT}${offset === undefined ? '' : ` offset ${offset}`}`,
+  ),
+  inPage: (subquery) => `in (${asSet(subquery)})`,
+  asSet,
+};
+
+/** The SQL that MySQL and MariaDB share. Inserts are written by their `Inserter`. */
+abstract class SharedSyntax extends SqlSyntax {
+  readonly lexicon = LEXICON;
+  readonly maxParameters = MAX_PARAMETERS;
+  readonly maxNameBytes = 64;
+  readonly capabilities = capabilities;
+  readonly paging = paging;
+  readonly readBack = returningClause;
+  readonly upsert = undefined;
+  override readonly rowsPerInsert = 1000;
+  override readonly valuesPerLongInsert = 0;
+  override readonly concatFunction = 'concat';
+
+  placeholder(): string {
+    return '?';
+  }
+
+  encoder(type: ColumnType, destination: Destination): (value: unknown) => unknown {
+    return encoderOf(type, destination);
+  }
+
+  override exactTimestamp(date: Date): string | undefined {
+    return exactTimestamp(date);
+  }
+
+  override asStored(raw: unknown, { kind, isArray }: ColumnType): unknown {
+    return kind === 'decimal' && !isArray && typeof raw === 'string' ? new Decimal(raw) : raw;
+  }
+
+  override alteredTest({ kind, isArray }: ColumnType): ((raw: unknown) => boolean) | undefined {
+    return !isArray && ['date', 'timestamp', 'timestamptz'].includes(kind) ? hasZeros : undefined;
+  }
+
+  override whyUnreadable(raw: unknown, { kind }: ColumnType): InvalidValue | undefined {
+    if (kind === 'time' && typeof raw === 'string' && /^-?\d+:\d\d:/.test(raw))
+      return new InvalidValue(
+        "is a length of time, and no time of day. Use the type 'string' for its column",
+      );
+    return kind.startsWith('timestamp') && hasZeros(raw)
+      ? new InvalidValue("has a month or a day of zero. Use the type 'string' for its column")
+      : undefined;
+  }
+
+  encodeList(items: unknown[]): ValueList {
+    return new ValueList(
+      items.map((item) => [item]),
+      1,
+    );
+  }
+
+  inList(list: string, _type: ColumnType | undefined, negated: boolean): string {
+    return `${negated ? 'not in' : 'in'} (${list})`;
+  }
+
+  inTuples(columns: readonly string[], _types: readonly ColumnType[], bind: TupleBinder): string {
+    return `(${columns.join(', ')}) in (${bind((tuples) => new ValueList(tuples, columns.length))})`;
+  }
+
+  encodeArray(items: unknown[], type: ColumnType): string {
+    if (!type.isArray)
+      throw new InvalidValue(`is an array, which ${this.name}'s ANY and ALL do not take. Use in (?)`);
+    return encodeJsonItems(items);
+  }
+
+  decodeArray(raw: unknown): unknown[] {
+    return decodeJsonItems(raw);
+  }
+
+  /** The server's default is repeatable read, under which a locked read would give its to-ones from an old snapshot. */
+  transaction({ isolation = 'read committed', readOnly }: TransactionMode): {
+    begin: string[];
+    reset: string[];
+  } {
+    return {
+      begin: [
+        `set transaction isolation level ${isolation}`,
+        `start transaction${readOnly ? ' read only' : ''}`,
+      ],
+      reset: [],
+    };
+  }
+
+  override transactionControl(words: readonly string[]): 'begin' | 'end' | undefined {
+    return transactionControl(words);
+  }
+
+  override statementEnd(): StatementEnd {
+    return statementEnd();
+  }
+
+  literal(value: unknown): string {
+    return literalOf(value);
+  }
+
+  /** The limit counts characters here, and not bytes. */
+  override quoteExactly(name: string): string {
+    if (name.length > this.maxNameBytes)
+      throw new QueryError(
+        `The name '${name.slice(0, 200)}' is past ${this.name}'s limit of ${this.maxNameBytes} characters.`,
+      );
+    return `\`${name.replaceAll('`', '``')}\``;
+  }
+
+  /** Without this, text that is no number would count as 0. */
+  override jsonNumber(member: string): string {
+    const number = `regexp_substr(${member}, '^[-+]?[0-9]+([.][0-9]+)?([eE][-+]?[0-9]+)?$')`;
+    return `cast(nullif(${number}, '') as decimal(65, 30))`;
+  }
+
+  override fractionalDivision(operator: '/' | '%'): string {
+    return operator === '/' ? this.division(false) : operator;
+  }
+
+  override division(isWhole: boolean): string {
+    return isWhole ? ' div ' : ` ${WITH_MORE_PLACES} /`;
+  }
+
+  override averaged(argument: string): string {
+    return `(${argument}) ${WITH_MORE_PLACES}`;
+  }
+
+  override numberAsText(number: string): string {
+    return stringLiteral(number);
+  }
+
+  /** NULL is the least value, so only the opposite placement needs a term, which no index can serve. */
+  override orderTerm(expression: string, isDescending: boolean, nulls: 'first' | 'last' | undefined): string {
+    const direction = isDescending ? ' desc' : '';
+    const isUsual = nulls === undefined || (nulls === 'first') !== isDescending;
+    return `${isUsual ? '' : `(${expression}) is null${direction}, `}${expression}${direction}`;
+  }
+
+  override keepingOrder(select: string): string {
+    return `${select} limit ${NO_LIMIT}`;
+  }
+
+  override numberedRows(subquery: string, alias: string, name: string): string {
+    return this.keepingOrder(super.numberedRows(subquery, alias, name));
+  }
+
+  override deleteFrom(table: string, alias: string): string {
+    return `delete ${alias} from ${this.aliasedTarget(table, alias)}`;
+  }
+
+  override updateFrom(
+    target: string,
+    subquery: string,
+    alias: string,
+    on: string,
+    assignments: string,
+  ): string {
+    return `update ${target} join (${subquery} limit ${NO_LIMIT}) ${alias} on ${on} set ${assignments}`;
+  }
+
+  protected fold(name: string): string {
+    return name;
+  }
+
+  protected opensBody(): boolean {
+    return false;
+  }
+}
+
+class MysqlSyntax extends SharedSyntax {
+  readonly name = MYSQL.name;
+  readonly locking = forUpdateOf('alias');
+
+  /** A JSON column keeps a document in a form of its own, which its text does not always give back. */
+  override alteredTest(type: ColumnType): ((raw: unknown) => boolean) | undefined {
+    return type.kind === 'json' || type.isArray ? () => true : super.alteredTest(type);
+  }
+
+  /** Beside a JSON column, text would be taken for a JSON string and not for a document. */
+  override comparable(expression: string, { kind, isArray }: ColumnType): string {
+    return kind === 'json' || isArray ? `cast(${expression} as json)` : expression;
+  }
+}
+
+class MariadbSyntax extends SharedSyntax {
+  readonly name = MARIADB.name;
+  /** FOR UPDATE has no OF here. It does not reach into a subquery, though, which the server still merges into the join. */
+  readonly locking: Locking = {
+    clause: (_tables, options) => forUpdateOf('alias').clause([], options),
+    unlocked: (table) => `(select * from ${table})`,
+  };
+  /** A window function with no order numbers the rows in any order here. */
+  protected override readonly rowNumber = 'rownum()';
+
+  override nextValue(sequence: string): string {
+    return `nextval(${sequence})`;
+  }
+}
+
+export const mysqlSyntax: SqlSyntax = new MysqlSyntax();
+export const mariadbSyntax: SqlSyntax = new MariadbSyntax();

@@ -1,0 +1,1 @@
+export { MariadbDialect, MysqlDialect } from '../../../mysql';
