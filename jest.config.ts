@@ -24,6 +24,9 @@ const common: Config = {
   modulePathIgnorePatterns: ['<rootDir>/dist'],
 };
 
+/** MariaDB runs MySQL's own tests, since one driver and nearly one dialect serve both. */
+const TEST_FOLDERS: Record<string, string> = { mariadb: 'mysql' };
+
 export default async (): Promise<Config> => ({
   testTimeout: 120_000,
   // On two cores jest would run everything in one process, whose heap grows with each file.
@@ -39,7 +42,7 @@ export default async (): Promise<Config> => ({
       globals: { TEST_DIALECT: dialect },
       testMatch: [
         '<rootDir>/packages/testkit/{conformance,product}/**/*.test.ts',
-        `<rootDir>/packages/testkit/databases/${dialect}/**/*.test.ts`,
+        `<rootDir>/packages/testkit/databases/${TEST_FOLDERS[dialect] ?? dialect}/**/*.test.ts`,
       ],
     })),
   ],
