@@ -282,6 +282,7 @@ export class SqlExecutor {
       sql: call.statement.sql + syntax.readBack.clause(names),
       returning: columns.map(({ type }) => type),
     };
+    call.cancellation?.throwIfDue(statement.sql);
     const session = cancellable(this.sessions.session(), call.cancellation);
     const rows =
       (await this.dialect.inserter?.insertOwn?.(session, call.statement, call.params, names)) ??

@@ -87,9 +87,12 @@ export interface Text {
   /** The shape of each value that is a query. The value itself is then that query's values. */
   readonly subqueries?: readonly (Shape | undefined)[];
   readonly kinds?: readonly ValueKind[];
-  /** The paths of the named parameters that are numbers, where the SQL depends on that. */
-  readonly numbers?: readonly string[];
+  /** The named parameters that are numbers, where the SQL depends on that. */
+  readonly numbers?: readonly NamedNumber[];
 }
+
+/** The path of a named parameter, and the kind of number that it has. */
+export type NamedNumber = readonly [path: string, kind: 'whole' | 'fraction'];
 
 /** One property of a query by example. Without `at`, the property must be NULL. */
 export interface ExampleEntry {

@@ -1,5 +1,5 @@
 import { TypedValue, isFragment } from '../../sql';
-import type { ValueKind } from './shape';
+import type { NamedNumber, ValueKind } from './shape';
 import { Query } from './subquery';
 
 /** Each value takes two bits of a signature, which V8 keeps as a small integer. */
@@ -31,22 +31,28 @@ export function signatureOf(values: readonly unknown[]): number | undefined {
 }
 
 /**
- * Whether a fragment may both take named parameters and read JSON. Its SQL then depends on which of the
+ * Whether a fragment may both take named parameters and read JSON or divide. Its SQL then depends on which of the
  * parameters are numbers.
  */
 export function mayNameNumbers(text: string, values: readonly unknown[]): boolean {
   return (
-    typeof values.at(-1) === 'object' && text.includes(':') && /->>|#>>|_path_text|json_extract/i.test(text)
+    typeof values.at(-1) === 'object' &&
+    text.includes(':') &&
+    /->>|#>>|_path_text|json_extract|json_value|\//i.test(text)
   );
 }
 
-/** The paths of the named parameters whose values are numbers, in a fragment for which `mayNameNumbers` holds. */
-export function namedNumbers(text: string, values: readonly unknown[]): string[] {
+/** The named parameters whose values are numbers, in a fragment for which `mayNameNumbers` holds. */
+export function namedNumbers(text: string, values: readonly unknown[]): NamedNumber[] {
   if (!mayNameNumbers(text, values)) return [];
   const valueAt = (path: string): unknown =>
     path
       .split('.')
       .reduce((holder, name) => (holder as Record<string, unknown> | undefined)?.[name], values.at(-1));
   const paths = (text.match(/(?<=:)[\p{L}_][\p{L}\p{N}_.]*/gu) ?? []) as string[];
-  return paths.filter((path) => ['number', 'bigint'].includes(typeof valueAt(path)));
+  return paths.flatMap((path): NamedNumber[] => {
+    const value = valueAt(path);
+    if (typeof value !== 'number' && typeof value !== 'bigint') return [];
+    return [[path, typeof value === 'bigint' || Number.isInteger(value) ? 'whole' : 'fraction']];
+  });
 }

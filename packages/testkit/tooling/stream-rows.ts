@@ -5,8 +5,10 @@ const [count, width, mode] = process.argv.slice(3);
 const [recursive, fromNothing] = process.argv[2].startsWith('oracle:')
   ? ['', 'from dual']
   : ['recursive', ''];
+const padding = `'${'x'.repeat(Number(width))}'`;
+const label = /^(?:mysql|mariadb):/.test(process.argv[2]) ? `concat(${padding}, n)` : `${padding} || n`;
 const ROWS = `with ${recursive} series (n) as (select 1 ${fromNothing} union all select n + 1 from series where n < ${count})
-  select n, '${'x'.repeat(Number(width))}' || n as label from series`;
+  select n, ${label} as label from series`;
 
 void printResultOf(async (db) => {
   const seen = { rows: 0, sum: 0, lastLabel: '' };

@@ -45,7 +45,9 @@ export class Tables {
         const isName = (at: number): boolean => text.tokens[at]!.kind === 'word';
         if (to - from > 2 || !isName(from) || (alias !== undefined && alias !== '-' && !isName(from + 1)))
           text.refuse(from, 'A table is written $T{Car}, $T{Car c} or $T{Car -}.');
-        return text.withErrorsAt(from, () => this.#define(origin!, alias, roles.isWriteTarget(macro)));
+        return text.withErrorsAt(from, () =>
+          this.#define(origin!, alias, roles.isWriteTarget(macro), roles.isDeleteTarget(macro)),
+        );
       });
       text.replace(macro.from, macro.to, tables.join(', '));
     }
@@ -89,7 +91,12 @@ export class Tables {
     return { entity };
   }
 
-  #define(origin: string, alias: string | undefined, isWriteTarget: boolean): string {
+  #define(
+    origin: string,
+    alias: string | undefined,
+    isWriteTarget: boolean,
+    isDeleteTarget: boolean,
+  ): string {
     const { syntax } = this.#manager.sessions;
     const referent = this.referent(origin);
     const { entity } = referent;
@@ -114,6 +121,7 @@ export class Tables {
     }
     if (restriction) return `(select * from ${table} where ${restriction}) ${qualifier}`;
     if (!hasAlias) return table;
+    if (isDeleteTarget) return syntax.deleteTarget(table, qualifier);
     return isWriteTarget ? syntax.aliasedTarget(table, qualifier) : `${table} ${qualifier}`;
   }
 

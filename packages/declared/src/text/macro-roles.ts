@@ -14,6 +14,10 @@ export class MacroRoles extends SqlStructure {
     return last === 'update' || last === 'into' || (third === 'update' && second === 'or');
   }
 
+  isDeleteTarget(macro: Macro): boolean {
+    return this.word(macro.from - 1) === 'from' && this.isWriteTarget(macro);
+  }
+
   /** Whether a macro is a whole item of a select list or of RETURNING, and so may take an alias. */
   isResultItem({ from, to }: Macro): boolean {
     return (

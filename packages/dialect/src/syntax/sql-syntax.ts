@@ -47,8 +47,8 @@ export abstract class SqlSyntax implements CoreSyntax {
   readonly updateSnapshotClause: string = '';
   /** What lets an INSERT give a value for a column that is `generated always as identity`, with its leading space. */
   readonly overridingIdentity: string = '';
-  /** A table expression that has one row. */
-  readonly oneRow: string = '(select 1 as one)';
+  /** A table expression that has one row, or undefined where an outer join to it must not refer to an outer query. */
+  readonly oneRow: string | undefined = '(select 1 as one)';
   /** Numbers the rows of a subquery in the order in which it gives them. */
   protected readonly rowNumber: string = 'row_number() over ()';
 
@@ -192,10 +192,8 @@ export abstract class SqlSyntax implements CoreSyntax {
     return operator;
   }
 
-  /** The operator for any other quotient. With `isWhole`, both sides are whole numbers and so is the result. */
-  division(_isWhole: boolean): string {
-    return '/';
-  }
+  /** The operator for any other quotient, where that depends on whether its operands are known to be whole. */
+  division?(operands: 'whole' | 'fraction' | undefined): string;
 
   /** The argument of AVG, in a form whose average has all the digits of a double. Only a database that rounds it needs this. */
   averaged?(argument: string): string;
@@ -251,9 +249,9 @@ export abstract class SqlSyntax implements CoreSyntax {
     return `${table} as ${alias}`;
   }
 
-  /** A DELETE up to its WHERE clause. */
-  deleteFrom(table: string, alias: string): string {
-    return `delete from ${this.aliasedTarget(table, alias)}`;
+  /** What follows DELETE FROM for a table with an alias. */
+  deleteTarget(table: string, alias: string): string {
+    return this.aliasedTarget(table, alias);
   }
 
   /**

@@ -1,173 +1,20 @@
-import type { ConflictSpec, InsertOutcome, Row } from '../../../dialect';
-import { DatabaseError, UniqueViolationError } from '../../../sql';
-import { withDrawnKeys } from './generated-keys';
-import {
-  hasZeroIdentity,
-  inTransaction,
-  matching,
-  runInsert,
-  runsBy,
-  valuesIn,
-  type Insertion,
-} from './insertion';
-import { insertPlainly } from './plain-insert';
-import { readBack } from './read-back';
-import { checkUniqueKey } from './unique-keys';
+import type { Row } from '../../../dialect';
+import { UniqueViolationError } from '../../../sql';
+import { matching, valuesIn, type Insertion } from './insertion';
 
-type Update = Extract<ConflictSpec, { action: 'update' }>;
-
-/** The error for a number that no double holds, which `exp(710)` is. */
-const OUT_OF_RANGE = '1690';
-
-/**
- * Inserts the rows that conflict with none on the columns `on`, or on any unique key if there are none. INSERT IGNORE
- * would also pass over every other error, and would not say which rows it took.
- */
-export async function insertSkipping(
-  insertion: Insertion,
-  rows: readonly Row[],
-  on: readonly string[],
-): Promise<InsertOutcome> {
-  if (on.length > 0) await checkUniqueKey(insertion, on);
-  const returned: Row[] = [];
-  const written: number[] = [];
-  const attempt = async (from: number, some: readonly Row[]): Promise<void> => {
-    try {
-      // Several rows may take several statements, and a conflict in a later one must undo the earlier ones.
-      const inserted = await (some.length === 1
-        ? insertPlainly(insertion, some)
-        : insertion.db.atomically((db) => insertPlainly({ ...insertion, db }, some)));
-      returned.push(...inserted);
-      written.push(...some.map((_, at) => from + at));
-    } catch (error) {
-      if (!isConflictIn(insertion, error)) throw error;
-      if (some.length > 1) for (const [at, row] of some.entries()) await attempt(from + at, [row]);
-      else if (on.length > 0 && !(await exists(insertion, some[0]!, on))) throw error;
-    }
-  };
-  await attempt(0, rows);
-  return { rows: returned, rowCount: written.length, written };
-}
-
-/** A trigger may break a unique key of another table, which is no conflict of the row. */
-function isConflictIn({ target }: Insertion, error: unknown): boolean {
+/** Whether an error is a conflict in the target. A trigger may also break a unique key of another table. */
+export function isConflictIn({ target }: Insertion, error: unknown): boolean {
   return (
     error instanceof UniqueViolationError &&
     (error.table ?? target.stored.name).toLowerCase() === target.stored.name.toLowerCase()
   );
 }
 
-/** The read takes a lock so that it sees the latest rows at every isolation level. */
-async function exists({ db, target }: Insertion, row: Row, on: readonly string[]): Promise<boolean> {
+/** Whether a row has these values in the columns `on`. The read takes a lock so that it sees the latest rows at every isolation level. */
+export async function exists({ db, target }: Insertion, row: Row, on: readonly string[]): Promise<boolean> {
   const values = valuesIn(target, row, on).map((value) => value ?? null);
   return (
     (await db.run({ sql: `select 1 from ${target.name} where ${matching(on)} lock in share mode` }, values))
       .rowCount > 0
-  );
-}
-
-/** Inserts each row, or updates the one that has its values in the conflict's columns. */
-export async function upsert(
-  outer: Insertion,
-  rows: readonly Row[],
-  conflict: Update,
-): Promise<InsertOutcome> {
-  await checkUniqueKey(outer, conflict.on);
-  const canConflict = (row: Row): boolean =>
-    valuesIn(outer.target, row, conflict.on).every((value) => value != null);
-  const work = async (insertion: Insertion): Promise<InsertOutcome> => {
-    const returned: Row[] = [];
-    let rowCount = 0;
-    for (const run of runsBy(rows, canConflict)) {
-      const outcome = canConflict(run[0]!)
-        ? ((await upsertTogether(insertion, run, conflict)) ??
-          (await inTransaction(insertion, (inner) => upsertSingly(inner, run, conflict))))
-        : { rows: await insertPlainly(insertion, run), rowCount: run.length };
-      returned.push(...outcome.rows);
-      rowCount += outcome.rowCount;
-    }
-    return { rows: returned, rowCount };
-  };
-  // The rows must stay locked until they are read back, or their versions could be another writer's.
-  const selectsAfterwards = outer.returning.length > 0 && !outer.server.insertReturnsRows;
-  return await (selectsAfterwards ? inTransaction(outer, work) : work(outer));
-}
-
-/**
- * Upserts in one statement. ON DUPLICATE KEY takes a row that conflicts on any unique key, so its first assignment fails
- * the statement unless that row is the one that was meant. Nothing is written then, and this gives undefined.
- */
-async function upsertTogether(
-  insertion: Insertion,
-  given: readonly Row[],
-  conflict: Update,
-): Promise<InsertOutcome | undefined> {
-  const { server, target } = insertion;
-  const { on, guard, idle } = conflict;
-  if (given.some((row) => hasZeroIdentity(target, row))) return undefined;
-  const isMeant = [...on, ...guard].map((column) => `${column} = values(${column})`).join(' and ');
-  const sets = [
-    `${idle} = if(exp(if(${isMeant}, 0, 710)), ${idle}, ${idle})`,
-    ...assignments(conflict, (column) => `values(${column})`),
-  ];
-  const rows = server.insertReturnsRows ? given : await withDrawnKeys(insertion, given);
-  try {
-    const result = await runInsert(insertion, rows, ` on duplicate key update ${sets.join(', ')}`);
-    return {
-      rows: server.insertReturnsRows ? result.rows : await selectReturned(insertion, rows, on),
-      rowCount: rows.length,
-    };
-  } catch (error) {
-    if (error instanceof DatabaseError && error.code === OUT_OF_RANGE) return undefined;
-    throw error;
-  }
-}
-
-/** Updates or inserts one row at a time, which shows whether a guard has failed or another unique key is broken. */
-async function upsertSingly(
-  insertion: Insertion,
-  rows: readonly Row[],
-  conflict: Update,
-): Promise<InsertOutcome> {
-  const { db, target } = insertion;
-  const { on, guard, idle, overwrite } = conflict;
-  const sets = assignments(conflict, () => '?').join(', ') || `${idle} = ${idle}`;
-  const update = { sql: `update ${target.name} set ${sets} where ${matching([...on, ...guard])}` };
-  const write = async (row: Row, isRetry = false): Promise<readonly Row[] | undefined> => {
-    const values = valuesIn(target, row, [...overwrite, ...on, ...guard]).map((value) => value ?? null);
-    if ((await db.run(update, values)).rowCount > 0) return await selectReturned(insertion, [row], on);
-    if (guard.length > 0 && (await exists(insertion, row, on))) return undefined;
-    try {
-      return await insertPlainly(insertion, [row]);
-    } catch (error) {
-      // Another transaction may have inserted the row since the update looked for it.
-      if (isRetry || !isConflictIn(insertion, error)) throw error;
-      return await write(row, true);
-    }
-  };
-  const outcomes: (readonly Row[] | undefined)[] = [];
-  for (const row of rows) outcomes.push(await write(row));
-  return { rows: outcomes.flatMap((each) => each ?? []), rowCount: outcomes.filter(Boolean).length };
-}
-
-function assignments({ overwrite, increment }: Update, valueOf: (column: string) => string): string[] {
-  return [
-    ...overwrite.map((column) => `${column} = ${valueOf(column)}`),
-    ...increment.map((column) => `${column} = ${column} + 1`),
-  ];
-}
-
-async function selectReturned(
-  { db, target, returning }: Insertion,
-  rows: readonly Row[],
-  on: readonly string[],
-): Promise<Row[]> {
-  if (returning.length === 0) return [];
-  return await readBack(
-    db,
-    target.name,
-    on,
-    rows.map((row) => valuesIn(target, row, on)),
-    returning,
   );
 }

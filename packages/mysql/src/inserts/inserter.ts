@@ -1,8 +1,9 @@
 import type { Inserter, SqlSyntax } from '../../../dialect';
 import type { Server } from '../servers';
-import { insertSkipping, upsert } from './conflicts';
+import { insertSkipping } from './insert-skipping';
 import { insertOwn } from './own-insert';
 import { insertPlainly } from './plain-insert';
+import { upsert } from './upsert';
 
 export function inserterOf(server: Server, syntax: SqlSyntax): Inserter {
   return {

@@ -31,7 +31,8 @@ export async function readBack(
   return result;
 }
 
-function textOf(key: Row): string {
+/** Keys with the same text are equal. Equal keys may still differ in their text. */
+export function textOf(key: Row): string {
   return JSON.stringify(
     key.map((part) => (isBytes(part) ? toBuffer(part).toString('hex') : String(part as string))),
   );

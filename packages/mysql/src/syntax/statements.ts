@@ -6,6 +6,7 @@ export const LEXICON: Lexicon = {
   doubleQuotedStrings: true,
   hashComments: true,
   executableComments: true,
+  nullSafeEquals: true,
   variables: true,
   delimiterLines: true,
 };

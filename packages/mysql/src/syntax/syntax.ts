@@ -10,6 +10,7 @@ import {
 import {
   InvalidValue,
   QueryError,
+  UnsupportedError,
   decodeJsonItems,
   encodeJsonItems,
   stringLiteral,
@@ -149,15 +150,20 @@ abstract class SharedSyntax extends SqlSyntax {
   /** Without this, text that is no number would count as 0. */
   override jsonNumber(member: string): string {
     const number = `regexp_substr(${member}, '^[-+]?[0-9]+([.][0-9]+)?([eE][-+]?[0-9]+)?$')`;
-    return `cast(nullif(${number}, '') as decimal(65, 30))`;
+    // MySQL drops the fraction where it casts that function's result directly.
+    return `cast(nullif(concat(${number}), '') as decimal(65, 30))`;
   }
 
   override fractionalDivision(operator: '/' | '%'): string {
-    return operator === '/' ? this.division(false) : operator;
+    return operator === '/' ? this.division('fraction') : operator;
   }
 
-  override division(isWhole: boolean): string {
-    return isWhole ? ' div ' : ` ${WITH_MORE_PLACES} /`;
+  /** On SQLite and PostgreSQL, whole numbers have a whole quotient. Here only DIV gives one, and it does so for any numbers. */
+  override division(operands: 'whole' | 'fraction' | undefined): string {
+    if (operands) return operands === 'whole' ? ' div ' : ` ${WITH_MORE_PLACES} /`;
+    throw new UnsupportedError(
+      `On ${this.name}, this division needs to say whether its result is whole. Write div, or make one side a fraction, as in / 60.0.`,
+    );
   }
 
   override averaged(argument: string): string {
@@ -181,10 +187,6 @@ abstract class SharedSyntax extends SqlSyntax {
 
   override numberedRows(subquery: string, alias: string, name: string): string {
     return this.keepingOrder(super.numberedRows(subquery, alias, name));
-  }
-
-  override deleteFrom(table: string, alias: string): string {
-    return `delete ${alias} from ${this.aliasedTarget(table, alias)}`;
   }
 
   override updateFrom(
@@ -212,7 +214,7 @@ class MysqlSyntax extends SharedSyntax {
 
   /** A JSON column keeps a document in a form of its own, which its text does not always give back. */
   override alteredTest(type: ColumnType): ((raw: unknown) => boolean) | undefined {
-    return type.kind === 'json' || type.isArray ? () => true : super.alteredTest(type);
+    return type.kind === 'json' || type.isArray ? mayChangeInJson : super.alteredTest(type);
   }
 
   /** Beside a JSON column, text would be taken for a JSON string and not for a document. */
@@ -228,8 +230,15 @@ class MariadbSyntax extends SharedSyntax {
     clause: (_tables, options) => forUpdateOf('alias').clause([], options),
     unlocked: (table) => `(select * from ${table})`,
   };
+  /** The server loses rows where the condition of a nested outer join refers to an outer query. */
+  override readonly oneRow = undefined;
   /** A window function with no order numbers the rows in any order here. */
   protected override readonly rowNumber = 'rownum()';
+
+  /** Only the form for several tables takes an alias. */
+  override deleteTarget(table: string, alias: string): string {
+    return `${alias} using ${this.aliasedTarget(table, alias)}`;
+  }
 
   override nextValue(sequence: string): string {
     return `nextval(${sequence})`;
@@ -238,3 +247,8 @@ class MariadbSyntax extends SharedSyntax {
 
 export const mysqlSyntax: SqlSyntax = new MysqlSyntax();
 export const mariadbSyntax: SqlSyntax = new MariadbSyntax();
+
+/** Whether a document's text has a long number, a decimal or a binary value, which MySQL would parse as something else. */
+function mayChangeInJson(raw: unknown): boolean {
+  return /[\d.]{16}|\.\d*0\b|\de|"base64:type/i.test(raw as string);
+}

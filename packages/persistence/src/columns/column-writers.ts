@@ -119,14 +119,16 @@ function scalarProvider(
 function asLoadedTest(scalar: ScalarPath, syntax: SqlSyntax): ValueProvider['isAsLoaded'] {
   const mayBeAltered = syntax.alteredTest?.(scalar.property.type);
   if (!mayBeAltered) return undefined;
+  const overwritten = `${scalar.subject} overwritten`;
   let isUnchanged: ((loaded: LoadedValue) => boolean) | undefined;
   return (item) => {
     const note = noteOn(item.instance, scalar.subject);
     const value = note && mayBeAltered(note.stored) ? scalar.get(item.instance) : undefined;
-    if (value === undefined) return false;
+    if (value === undefined || noteOn(item.instance, overwritten)) return false;
     if ((isUnchanged ??= unchangedTest(syntax, scalar.property.type))(new LoadedValue(value, note!.stored)))
       return true;
-    item.operation.dropNote(item, scalar.subject);
+    // The note stays, since a changed document still takes the digits of its other numbers from it.
+    item.operation.addNote(item, overwritten, true);
     return false;
   };
 }

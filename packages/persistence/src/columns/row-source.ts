@@ -11,6 +11,7 @@ export interface RowSource {
   readonly operation: {
     current(instance: Values): Values;
     isDeferred(item: RowSource, name: string): boolean;
+    addNote(item: RowSource, subject: string, stored: unknown): void;
     dropNote(item: RowSource, subject: string): void;
   };
 }

@@ -115,7 +115,7 @@ export class WriteOperation {
     if (!this.#undoLog.trySet(item.instance, name, value)) this.change(item, { [name]: value });
   }
 
-  addNote({ instance }: WriteItem, subject: string, stored: unknown): void {
+  addNote({ instance }: RowSource, subject: string, stored: unknown): void {
     addNote(instance, subject, stored, this.#undoLog);
   }
 

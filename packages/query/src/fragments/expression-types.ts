@@ -122,14 +122,6 @@ export class ExpressionTypes {
     return kind === 'integer' || kind === 'bigint';
   }
 
-  /** Whether a span is a whole number that is made of whole numbers alone, its bound values included. */
-  isSurelyWhole(span: Span): boolean {
-    const inside = this.#outline.inside(span);
-    const parts = inside ? [inside] : this.terms(span);
-    if (parts.length > 0) return parts.every((part) => this.isSurelyWhole(part));
-    return this.isWhole(span) || this.#constantType(span) === INTEGER;
-  }
-
   /** Whether a span is a decimal or a double that comes from a path, and so may be stored as a whole number. */
   isStoredFraction(span: Span): boolean {
     return (

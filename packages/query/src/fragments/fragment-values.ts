@@ -43,11 +43,12 @@ export class FragmentValues {
     return this.#valueAt(at).kind;
   }
 
-  /** Whether the token is a parameter whose value is known to be a number. */
-  isNumber(at: number): boolean {
-    if (!this.isBound(at)) return false;
-    const { kind, isNumber = false } = this.#valueAt(at);
-    return isNumber || ['integer', 'bigint', 'fraction', 'double', 'decimal'].includes(kind ?? '');
+  /** The kind of number that the token is, if it is a parameter whose value is known to be one. */
+  numberAt(at: number): ParameterValue['number'] {
+    if (!this.isBound(at)) return undefined;
+    const { kind = '', number } = this.#valueAt(at);
+    if (kind === 'integer' || kind === 'bigint') return 'whole';
+    return ['fraction', 'double', 'decimal'].includes(kind) ? 'fraction' : number;
   }
 
   /** The function that reads the value of the parameter at a token, and the parameter's name in errors. */

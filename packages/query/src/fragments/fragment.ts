@@ -75,8 +75,11 @@ export class Fragment {
     for (const operands of comparisons) this.#targets.assignInComparison(operands);
     this.#targets.assignInBranches(span);
     this.#writeTokens(span, comparisons.flat());
-    const members = membersOrderedByNumber(this.outline, this.#types, span, (at) =>
-      this.#values.isNumber(at),
+    const members = membersOrderedByNumber(
+      this.outline,
+      this.#types,
+      span,
+      (at) => this.#values.numberAt(at) !== undefined,
     );
     for (const [operand, rewrite] of this.#forms.rewrites(span, comparisons, members, (at) =>
       this.#values.isList(at),
@@ -98,7 +101,8 @@ export class Fragment {
       if (replacement) this.#replace(...replacement);
       if (this.#isReplaced(at)) continue;
       if (this.#values.isBound(at)) this.#values.bind(at, this.#targets, this.#texts);
-      if (['/', '%'].includes(this.outline.word(at))) this.#texts[at] = this.#forms.divisionSign(at, span);
+      if (['/', '%'].includes(this.outline.word(at)))
+        this.#texts[at] = this.#forms.divisionSign(at, span, (token) => this.#values.numberAt(token));
       if (syntax.concatFunction && this.outline.word(at) === '||') this.#texts[at] = ',';
       const token = this.#parsed.tokens[at]!;
       // Quotes hold a name in every fragment, even where the database would read double ones as a string.

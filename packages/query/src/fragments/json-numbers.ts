@@ -1,9 +1,9 @@
 import { ORDERINGS, comparedOperands } from './comparisons';
 import { isNumeric, type ExpressionTypes } from './expression-types';
-import type { Outline, Span } from './outline';
+import { positionsIn, type Outline, type Span } from './outline';
 
 const TEXT_OPERATORS = ['->>', '#>>'];
-const TEXT_FUNCTIONS = ['json_extract_path_text', 'jsonb_extract_path_text', 'json_extract'];
+const TEXT_FUNCTIONS = ['json_extract_path_text', 'jsonb_extract_path_text', 'json_extract', 'json_unquote'];
 /** These give their first argument's text, or some of it. */
 const PASSING_FUNCTIONS = ['coalesce', 'ifnull', 'nullif', 'trim', 'ltrim', 'rtrim', 'btrim', 'replace'];
 
@@ -34,6 +34,7 @@ function isMemberText(outline: Outline, span: Span): boolean {
   if (call)
     return (
       TEXT_FUNCTIONS.includes(call.name) ||
+      (call.name === 'json_value' && !positionsIn(span).some((at) => outline.word(at) === 'returning')) ||
       (PASSING_FUNCTIONS.includes(call.name) && isMemberText(outline, call.args[0]!))
     );
   const results = outline.caseParts(span, 'then', 'else');

@@ -2,6 +2,7 @@ import type { SqlSyntax } from '../../../dialect';
 import { QueryError } from '../../../sql';
 import { hasUse } from '../compilation';
 import { isNumeric, type ExpressionTypes } from './expression-types';
+import { kindOfOperands, type NumberKind } from './quotients';
 import { LongTexts } from './long-texts';
 import { COMPARISONS, positionsIn, type Outline, type Span } from './outline';
 
@@ -41,16 +42,15 @@ export class OperandForms {
   }
 
   /** The `/` or `%` at a token, as the dialect needs it between its operands. */
-  divisionSign(at: number, span: Span): string {
+  divisionSign(at: number, span: Span, boundKind: (token: number) => NumberKind | undefined): string {
     const sign = this.#outline.word(at) as '/' | '%';
     const operands = this.#types.operandsOfDivision(at, span);
     const isFractional = operands.some((operand) =>
       sign === '/' ? this.#types.isStoredFraction(operand) : this.#types.mayHaveFraction(operand),
     );
     if (isFractional) return this.#syntax.fractionalDivision(sign);
-    return sign === '%'
-      ? sign
-      : this.#syntax.division(operands.every((each) => this.#types.isSurelyWhole(each)));
+    if (sign === '%' || !this.#syntax.division) return sign;
+    return this.#syntax.division(kindOfOperands(this.#outline, this.#types, operands, boundKind));
   }
 
   /** Each chain of `||` as a call, where the database needs that. The fragment turns the operators into commas. */

@@ -8,13 +8,15 @@ export function positionsIn([from, to]: Span): number[] {
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(' '));
 
-export const COMPARISONS = words('= == <> != < <= > >= @> <@ &&');
+export const COMPARISONS = words('= == <=> <> != < <= > >= @> <@ &&');
 export const QUANTIFIERS = ['any', 'all', 'some'];
 /** After an operand, these words call for another. */
 const INFIX = words(
   'and or in is like ilike glob regexp match between when then else by from for ' +
     'escape zone on where having placing overlaps',
 );
+/** MySQL's operators that are words. */
+const WORD_OPERATORS = words('div mod xor rlike');
 /** In an operand's place, these words come before the operand. */
 const PREFIX = words('not case when distinct select exists all any some leading trailing both symmetric');
 const CONDITIONS = words('and or not is isnull notnull in between like ilike glob exists');
@@ -194,7 +196,11 @@ function operandStarts(tokens: readonly Token[]): boolean[] {
     else if (expectsOperand)
       expectsOperand = PREFIX.has(word) || (['from', 'where'].includes(word) && !startsOperand);
     else
-      expectsOperand = INFIX.has(word) || word === 'select' || (word === 'to' && all[at - 1] === 'similar');
+      expectsOperand =
+        INFIX.has(word) ||
+        WORD_OPERATORS.has(word) ||
+        word === 'select' ||
+        (word === 'to' && all[at - 1] === 'similar');
     return startsOperand;
   });
 }

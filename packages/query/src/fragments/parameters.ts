@@ -21,7 +21,7 @@ export interface ParameterValue {
   /** The kind of the value. It is not known for a value that is read from an object. */
   readonly kind?: ValueKind;
   /** Set where such a value is known to be a number. */
-  readonly isNumber?: boolean;
+  readonly number?: 'whole' | 'fraction';
 }
 
 export function parameterValue(
@@ -46,7 +46,7 @@ export function parameterValue(
   if (text.count > parsed.positionalCount && !assigned?.step.subquery) {
     const at = text.at + parsed.positionalCount;
     return {
-      isNumber: text.numbers?.includes(source.join('.')),
+      number: text.numbers?.find(([path]) => path === source.join('.'))?.[1],
       read(all) {
         const given = values(all)[at];
         const isGiven = typeof given !== 'object' || given === null || name in given;

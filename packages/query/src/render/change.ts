@@ -9,7 +9,7 @@ export function renderChange(
 ): string {
   const target = syntax.aliasedTarget(table, alias);
   const conditions = clause('where', allOf(where));
-  if (!assignments) return syntax.deleteFrom(table, alias) + conditions;
+  if (!assignments) return `delete from ${syntax.deleteTarget(table, alias)}${conditions}`;
   const sets = assignments.map(({ column, value }) => `${column} = ${value}`).join(', ');
   return `update ${target} set ${sets}${readsOtherRows ? syntax.updateSnapshotClause : ''}${conditions}`;
 }

@@ -18,7 +18,7 @@ export function renderSelect(spec: SelectSpec, syntax: SqlSyntax): string {
       orderBy,
       paging: { form: 'rows', limit, offset },
     } as const;
-    const page = syntax.paging.inPage(renderSelect(oneRowPerRoot(keys, syntax), syntax), types);
+    const page = syntax.paging.inPage(renderSelect(oneRowPerRoot(keys, identity, syntax), syntax), types);
     // The subquery has applied the conditions on roots. Repeating them could make the database scan every matching root,
     // where it should start from the page's keys.
     const rest = [{ sql: `${rowOf(identity)} ${page}` }, ...where.filter(({ multiplies }) => multiplies)];
@@ -61,13 +61,18 @@ export function numberedColumns(expressions: readonly string[]): SelectSpec['col
 }
 
 /** The same SELECT with one row for each root. Its joined collections become a test that a matching row exists. */
-export function oneRowPerRoot(spec: SelectSpec, syntax: SqlSyntax): SelectSpec {
+export function oneRowPerRoot(spec: SelectSpec, identity: readonly string[], syntax: SqlSyntax): SelectSpec {
   const { from, where = [] } = spec;
   const collections = from.joins.filter(({ multiplies }) => multiplies);
   const onRoots = where.filter(({ multiplies }) => !multiplies);
   const onCollections = where.filter(({ multiplies }) => multiplies);
-  if (onCollections.length > 0 || collections.some(({ isOuter }) => !isOuter)) {
-    const members = renderCorrelated(collections, syntax.oneRow, tableRenderer(syntax, false));
+  const decidesRoots = onCollections.length > 0 || collections.some(({ isOuter }) => !isOuter);
+  if (decidesRoots && collections[0]!.isOuter && syntax.oneRow === undefined) {
+    // The subquery has all the tables under the same aliases, and so does not refer to the outer query.
+    const matching = renderSelect({ columns: columnsOf(identity), from, where }, syntax);
+    onRoots.push({ sql: `${rowOf(identity)} in (${matching})` });
+  } else if (decidesRoots) {
+    const members = renderCorrelated(collections, syntax.oneRow!, tableRenderer(syntax, false));
     const conditions = renderWhere([{ sql: members.condition ?? '' }, ...onCollections]);
     onRoots.push({ sql: `exists (select 1 from ${members.from}${conditions})` });
   }

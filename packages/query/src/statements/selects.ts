@@ -125,7 +125,10 @@ function overEveryResult(query: ResolvedQuery, value: string): SelectSpec {
   });
   if (query.steps.has('select')) return over(rowSelect(query, 'whole').spec, 'results');
   checkGivesEntities(query);
-  if (!from.own) return oneRowPerRoot({ columns, from: from.toSpec(), where }, compilation.syntax);
+  if (!from.own) {
+    const identity = from.multiplies ? from.root.identity() : [];
+    return oneRowPerRoot({ columns, from: from.toSpec(), where }, identity, compilation.syntax);
+  }
   const identity = numberedColumns(from.root.identity());
   const rows = { columns, from: from.toSpec(), where };
   return identity.length === 0 ? rows : over({ ...rows, columns: identity, isDistinct: true }, 'roots');

@@ -72,7 +72,7 @@ export function writeParameter(
 }
 
 const ARITHMETIC = ['+', '-', '*', '/', '%'];
-const EQUALITIES = ['=', '<>', '!='];
+const EQUALITIES = ['=', '<=>', '<>', '!='];
 
 function useAt(tokens: readonly Token[], at: number, usage: Parameter['usage']): Destination['use'] {
   const near = (offset: number): string => keyword(tokens[at + offset]);

@@ -22,6 +22,8 @@ export interface Lexicon {
   readonly hashComments?: boolean;
   /** The server runs the text of a comment that opens with `/*!` or `/*M!`. */
   readonly executableComments?: boolean;
+  /** `<=>` is one operator, which compares. Elsewhere it is an extension's, and means something else. */
+  readonly nullSafeEquals?: boolean;
   /** `@name` and `@@session.name`. */
   readonly variables?: boolean;
   /** In a script, a line such as `DELIMITER $$` names the text that ends the statements after it. */
@@ -72,6 +74,7 @@ const NUMBERED = /\$\d+/y;
 const DOLLAR_QUOTE = unicodePattern(String.raw`\$(?:${NAME})?\$`, 'y');
 const QUOTE_OR_BACKSLASH = { "'": /['\\]/g, '"': /["\\]/g };
 const SYMBOL = /\?\?|::|:=|<=|>=|<>|!=|==|=>|\|\||->>|->|#>>|#>|@>|<@|&&|<<|>>|[^]/y;
+const NULL_SAFE_EQUALS = /<=>/y;
 const CLOSING: Readonly<Record<string, string>> = { '[': ']', '(': ')', '{': '}', '<': '>' };
 
 /** Reads SQL text in one pass. Every part of the library that looks into SQL does so through this. */
@@ -200,7 +203,7 @@ export class Lexer {
     if (this.#skip(NUMBER)) return 'number';
     if (this.#skip(this.#word))
       return this.#text[this.#position] === "'" ? this.#readPrefixedString(start) : 'word';
-    this.#skip(SYMBOL);
+    if (!(this.#lexicon.nullSafeEquals && this.#skip(NULL_SAFE_EQUALS))) this.#skip(SYMBOL);
     return 'symbol';
   }
 

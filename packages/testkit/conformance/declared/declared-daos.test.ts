@@ -120,13 +120,13 @@ describe('arguments', () => {
     const read = method(
       ({ query }) => query(`select $N{1} from $N{table} order by $N{2.sort} ${paging(1)}`).array(),
       {
-        context: () => ({ table: 'CAR' }),
+        context: () => ({ table: supports('caseBlindTables') ? 'CAR' : 'car' }),
       },
     );
     expect(await read(['car_id', 'model'], { sort: 'mileage' })).toEqual([6, 'why?']);
     expect(await read('model', { sort: 'car_id' })).toEqual(['V70']);
     const [odd, written] = supports('quotesInNames')
-      ? ['a" ?; --', quoted('a"" ?; --')]
+      ? ['a"` ?; --', quoted('a"` ?; --')]
       : ["a' ?; --", quoted("a' ?; --")];
     await db.execute(`create table ${written} (n varchar(9)); insert into ${written} values ('x')`);
     expect(await scalar('select n from $N{1} where n = $2')(odd, 'x')).toBe('x');
@@ -293,7 +293,7 @@ test('a start-up script runs when asked, as it is written', async () => {
     ({ query }) => ({
       join: query({
         ...forOtherDialects('no'),
-        default: 'select $1 || glue || $2 from setting',
+        default: `select ${profile.sql.concat('$1', 'glue', '$2')} from setting`,
       }).scalar('string'),
     }),
     {

@@ -5,6 +5,7 @@ import {
   db,
   fixture,
   make,
+  profile,
   source,
   statements,
   supports,
@@ -251,7 +252,9 @@ test('a caller cannot change a cached result for others', async () => {
 
 test('the least recently used results make way, and one past the bound is not kept', async () => {
   const echo = declared(({ query }) =>
-    query(`select $1 || '' ${FROM_NOTHING}`).scalar('string').cache('texts', { maxBytes: 10_000 }),
+    query(`select ${profile.sql.concat('$1', "''")} ${FROM_NOTHING}`)
+      .scalar('string')
+      .cache('texts', { maxBytes: 10_000 }),
   );
   const costs = [];
   for (const letter of 'abacab') costs.push(await cost(() => echo.run(letter.repeat(1000))));

@@ -10,7 +10,7 @@ beforeAll(() => dao.createTables([...DEALERS, Order, Contact, Person]));
 const unquoted = (template) =>
   template
     .toSql()
-    .sql.replace(/"(.*?)"/g, (_, name) => (supports('lowerCaseNames') ? name : name.toLowerCase()));
+    .sql.replace(/["`](.*?)["`]/g, (_, name) => (supports('lowerCaseNames') ? name : name.toLowerCase()));
 const expand = (text, params?) => unquoted(dao.template(text, params));
 
 test.each([

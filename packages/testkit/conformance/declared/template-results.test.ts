@@ -176,6 +176,9 @@ describe('a parameter', () => {
     expect(await ids('($C{o.status, o.urgent}) in ((?, ?), (?, ?))', 'sent', true, 'open', false)).toEqual([
       2,
     ]);
+  });
+
+  testWith('rowAssignment')('is converted in a row of assignments', async () => {
     await dao.template('update $T{Order o} set ($o.status, $o.urgent) = (?, ?)', ['sent', true]).update();
     expect(await dao.get(Order, 2n)).toMatchObject({ status: 'sent', urgent: true });
   });

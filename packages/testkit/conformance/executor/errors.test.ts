@@ -9,7 +9,7 @@ import {
   UnknownColumnError,
   sql,
 } from 'stardust-orm';
-import { db, failureOf, newExecutor, profile, supports, useDatabase } from '../..';
+import { db, failureOf, newExecutor, profile, supports, testWith, useDatabase } from '../..';
 
 useDatabase();
 
@@ -17,8 +17,9 @@ beforeEach(() =>
   db.execute(`
     create table store (id integer primary key);
     create table car (
-      id integer constraint car_pkey primary key, make varchar(20) not null, model varchar(20), price integer,
-      store_id integer constraint car_store references store (id) ${profile.sql.onDeleteRestrict},
+      id integer, make varchar(20) not null, model varchar(20), price integer,
+      store_id integer, constraint car_pkey primary key (id),
+      constraint car_store foreign key (store_id) references store (id) ${profile.sql.onDeleteRestrict},
       constraint car_name unique (make, model), constraint car_price check (price > 0));
     insert into store values (1);
     insert into car values (1, 'hunter2', 'hunter2', 1, 1);`),
@@ -63,10 +64,10 @@ test.each([
     expect(error).toBeInstanceOf(Class);
   expect(error).toMatchObject({
     name: Kind.name,
-    ...details,
-    ...(supports('constraintNames') ? { constraint } : {}),
+    ...profile.expected.violation({ ...details, ...(supports('constraintNames') ? { constraint } : {}) }),
   });
-  expect(error.cause).toMatchObject({ code: error.code });
+  const { code, errno } = error.cause as NodeJS.ErrnoException;
+  expect([code, String(errno)]).toContain(error.code);
   expect(error.message).toContain(`\nSQL: ${error.sql}`);
   expect(error.stack + JSON.stringify(error)).not.toContain('hunter2');
 });
@@ -129,16 +130,19 @@ describe("the stack reaches the caller's line", () => {
       expect((await failureOf(run)).stack).toContain(`errors.test.ts:${nextLine}:`);
   });
 
-  test('from a COMMIT, and from a wait that timed out', async () => {
+  testWith('deferrableConstraints')('from a COMMIT', async () => {
     await db.execute('create table sale (car_id integer references car (id) deferrable initially deferred)');
-    const small = newExecutor({ poolSize: 1, acquireTimeout: 300 });
     async function commitOrder() {
       await db.transaction(() => db.update('insert into sale values (9)'));
     }
+    expect((await failureOf(commitOrder)).stack).toMatch('commitOrder');
+  });
+
+  test('from a wait that timed out', async () => {
+    const small = newExecutor({ poolSize: 1, acquireTimeout: 300 });
     async function waitForOrder() {
       await small.query('select 1');
     }
-    expect((await failureOf(commitOrder)).stack).toMatch('commitOrder');
     expect((await failureOf(small.transaction(() => small.outsideTransaction(waitForOrder)))).stack).toMatch(
       'waitForOrder',
     );

@@ -156,9 +156,9 @@ describe('reading', () => {
 
 describe('writing', () => {
   test('update gives the number of changed rows', async () => {
-    const insert = 'insert into Car (car_id, model, make, mileage, car_type) values (?, ?, ?, ?, ?)';
+    const insert = 'insert into car (car_id, model, make, mileage, car_type) values (?, ?, ?, ?, ?)';
     expect(await db.update(insert, [4, 'Corolla', 'Toyota', 20000, 'Sedan'])).toBe(1);
-    expect(await db.update('delete from Car where car_id = :carId', { carId: 1 })).toBe(1);
+    expect(await db.update('delete from car where car_id = :carId', { carId: 1 })).toBe(1);
     expect(await db.update('update car set mileage = 0')).toBe(3);
     expect(await db.update('delete from car where car_id = 99')).toBe(0);
   });
@@ -251,7 +251,8 @@ describe('looking into statements', () => {
         `seen ${columnFor('timestamp')}, ok ${columnFor('boolean')})`,
     );
     const label = "it's \\' ? $1 --";
-    const insert = sql`insert into bag values (${label} || '?$1', 1 -${-2}, ${Buffer.from([0, 255])}, ${new Date(5)}, ${true})`;
+    const [before, after] = profile.sql.concat('#', "'?$1'").split('#');
+    const insert = sql`insert into bag values (${sql.raw(before)}${label}${sql.raw(after)}, 1 -${-2}, ${Buffer.from([0, 255])}, ${new Date(5)}, ${true})`;
     await db.update(insert);
     await db.execute(db.debugSql(insert));
     const [bound, rendered] = await db.query('select * from bag');

@@ -16,6 +16,7 @@ import {
   newExecutor,
   source,
   statementsOf,
+  testWith,
   useDatabase,
   waitUntilSnapshotsSeeTables,
 } from '../..';
@@ -80,7 +81,7 @@ describe('a transaction', () => {
     expect(await db.queryForListOf('integer', 'select balance from account order by id')).toEqual([55, 45]);
   });
 
-  test('rejects when a deferred constraint fails at COMMIT', async () => {
+  testWith('deferrableConstraints')('rejects when a deferred constraint fails at COMMIT', async () => {
     await db.execute('create table tag (note_id integer references note (id) deferrable initially deferred)');
     const after = jest.fn();
     const work = async () => {

@@ -40,6 +40,7 @@ const instant = fc.date({
 });
 const double = fc
   .oneof(fc.double({ noNaN: true }), fc.double({ noNaN: true, min: 2 ** 53, max: 2 ** 63 }))
+  .filter((value) => Number.isFinite(value) || supports('infinity'))
   .map((value) => value + 0);
 const decimal = (precision, scale) =>
   fc.bigInt(1n - 10n ** BigInt(precision), 10n ** BigInt(precision) - 1n).map((units) => {
@@ -248,7 +249,7 @@ test('a value that does not fit its type is refused, with the reason', async () 
     ['integer', 1.5, 'not a whole number'],
     ['integer', 2 ** 53, 'past 2^53'],
     ['bigint', 2 ** 60, 'may have lost digits'],
-    ['bigint', 2n ** 63n, '64 bits'],
+    ['bigint', 2n ** (supports('unsignedIntegers') ? 64n : 63n), '64 bits'],
     ['double', NaN, 'NaN'],
     ['decimal', '1,5', 'not a decimal'],
     ['decimal', Infinity, 'not a decimal'],

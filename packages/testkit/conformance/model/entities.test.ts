@@ -13,7 +13,7 @@ import {
   defineEmbeddable,
   defineEntity,
 } from 'stardust-orm';
-import { dao, db, fixture, make, newDao, quoted, useDatabase } from '../..';
+import { dao, db, fixture, make, newDao, profile, quoted, supports, useDatabase } from '../..';
 
 useDatabase();
 
@@ -35,7 +35,11 @@ describe('names', () => {
       'app_http_log_entry_t',
       ['c_entry_id', 'c_address_line_1'],
     ],
-    [{ case: 'PascalCase', table: (name) => `${name}s` }, '"HTTPLogEntrys"', ['entryid', 'addressline1']],
+    [
+      { case: 'PascalCase', table: (name) => `${name}s` },
+      profile.sql.quote('HTTPLogEntrys'),
+      ['entryid', 'addressline1'],
+    ],
   ] as const)('follow the strategy %j', async (naming, table, columns) => {
     const named = newDao({ naming });
     await named.createTables([HTTPLogEntry]);
@@ -53,7 +57,8 @@ describe('names', () => {
       @Column('string', { name: '__proto__' }) odd!: string;
     }
     await db.execute(
-      `create table groups (id integer primary key, "FullName" varchar(9), "CODE" varchar(9), ${quoted('__proto__')} varchar(9))`,
+      `create table ${supports('caseBlindTables') ? 'groups' : profile.sql.quote('GROUPS')} (id integer primary key,
+        ${profile.sql.quote('FullName')} varchar(9), ${profile.sql.quote('CODE')} varchar(9), ${quoted('__proto__')} varchar(9))`,
     );
     const group = await dao.insert(make(Group, { id: 1, name: 'a', code: 'b', odd: 'c' }));
     expect(await dao.get(Group, 1)).toStrictEqual(group);

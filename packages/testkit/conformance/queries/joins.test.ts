@@ -345,7 +345,9 @@ describe('select', () => {
 });
 
 test('explain gives the plan', async () => {
-  expect(await withCars().filterBy('name = ?', 'North').explain()).toMatch(/scan|search|table access/i);
+  expect(await withCars().filterBy('name = ?', 'North').explain()).toMatch(
+    /scan|search|table access|select_type/i,
+  );
 });
 
 test('forUpdate needs a transaction', async () => {

@@ -49,7 +49,7 @@ test('computed decimals compare exactly', async () => {
 test('a computed value is rounded to its column, and one that overflows is refused', async () => {
   await dao.newUpdate(Item).set('stock = stock * 1.1').filterById(1).execute();
   await expect(dao.newUpdate(Item).set('price = price * 1000').all().execute()).rejects.toThrow(
-    /digits|overflow|precision/,
+    /digits|overflow|precision|Out of range/,
   );
   expect(await dao.get(Item, 1)).toMatchObject({ stock: 111, price: '10.00' });
 });

@@ -1,5 +1,5 @@
 import { Column, Id, QueryError, UnsupportedError, defineEntity, sql, types } from 'stardust-orm';
-import { dao, make, supports, testWith, useDatabase } from '../..';
+import { dao, make, profile, supports, testWith, useDatabase } from '../..';
 
 useDatabase();
 
@@ -145,7 +145,7 @@ test('an integer that a CASE picks stays a number beside other SQL', async () =>
     .filterById(1)
     .select(
       'case when price > 5 then stock else 60 * 60 end as computed',
-      'coalesce(stock, cast(price as integer)) as converted',
+      `coalesce(stock, cast(price as ${profile.sql.wholeNumberCast})) as converted`,
     );
   expect(await picked.first()).toEqual({ computed: 3, converted: 3 });
 });

@@ -1,5 +1,5 @@
 import { Column, Id, UniqueViolationError, Version, defineEntity } from 'stardust-orm';
-import { dao, db, make, profile, statementsOf, useDatabase } from '../..';
+import { dao, db, make, profile, statementsOf, supports, useDatabase } from '../..';
 
 useDatabase();
 
@@ -33,7 +33,7 @@ describe('7,000 rows of 10 columns', () => {
     ]);
   });
 
-  test.each([false, true])(
+  test.each(supports('triggersWriteOwnTable') ? [false, true] : [false])(
     'that leave only the key unset each get their own, with a trigger that adds rows: %p',
     async (hasTrigger) => {
       const echo = `insert into wide (serial, ${Object.keys(numbers)}) values (-new.serial, ${Object.values(numbers)})`;

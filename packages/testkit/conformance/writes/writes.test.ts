@@ -13,7 +13,7 @@ import {
   and,
   defineEntity,
 } from 'stardust-orm';
-import { dao, db, make, newDao, statementsOf, useDatabase } from '../..';
+import { dao, db, make, newDao, profile, statementsOf, useDatabase } from '../..';
 import { Brand, Car, Part, Permit, Store, seedDealers, stock } from '../../fixtures/models/dealers';
 
 useDatabase();
@@ -38,7 +38,7 @@ describe('insert', () => {
 
   test('reads back keys and defaults, and honours the flags', async () => {
     const ann = member('ann', { credit: 1 });
-    expect(await statementsOf(() => dao.insert(ann))).toHaveLength(1);
+    expect(await statementsOf(() => dao.insert(ann))).toHaveLength(profile.expected.statementsPerInsert);
     expect(ann).toEqual({ id: 1, email: 'ann', plan: 'basic', referrer: null, credit: 42, version: 1 });
     await dao.update(Object.assign(ann, { referrer: 'ad', credit: 7 }));
     expect(await members()).toMatchObject([{ referrer: null, credit: 7, version: 2 }]);

@@ -1,7 +1,7 @@
 import { BoundedCache } from '../../../../sql';
 import type { NativeCommand, NativeConnection, NativeField, NativeQuery, ResultCallback } from './native';
 import type { BoundStatement } from './parameters';
-import { EXACT_ROWS, keepBytes } from './results';
+import { EXACT_ROWS, adjustFields } from './results';
 
 /** The server allows 16,382 prepared statements in all, to 151 connections. The driver alone would keep 16,000 on each. */
 const PREPARED_STATEMENTS = 100;
@@ -27,9 +27,9 @@ export class Commands {
   send({ sql, values, isReusable }: BoundStatement, callback?: ResultCallback): NativeCommand {
     const query = this.#queryOf(sql, values);
     if (values.length === 0 && !(isReusable && WORTH_PREPARING.test(sql)))
-      return this.#native.query(query, callback).on('fields', keepBytes);
+      return this.#native.query(query, callback).on('fields', adjustFields);
     if (isReusable && this.#prepared.get(sql) === undefined) this.#prepared.set(sql, sql);
-    const command = this.#native.execute(query, callback).on('fields', keepBytes);
+    const command = this.#native.execute(query, callback).on('fields', adjustFields);
     return isReusable ? command : command.on('end', () => this.#unprepare(sql));
   }
 

@@ -24,7 +24,7 @@ const FOUND_ROWS = 0x2;
 const TOO_MANY_PREPARED = 1461;
 
 /** Most statements start so, and need no closer look. */
-const ORDINARY = /^(?:select|insert|update|delete|savepoint|release|with) /;
+const ORDINARY = /^(?:select|insert|update|delete|release|with) /;
 
 /** KILL QUERY makes these functions return early, and their statement then succeeds. */
 const WAITING_FUNCTION = /^\s*(?:select|do)\b.*\b(?:sleep|benchmark|get_lock)\s*\(/is;
@@ -194,6 +194,9 @@ export class MysqlConnection implements Connection {
     await this.#makeReady(statement, inTransaction);
     this.#refuseCommit(statement, inTransaction);
     const words = openingWords(statement.sql);
+    // The server would ignore it, and the statements after it would each commit.
+    if (words[0] === 'savepoint' && !this.hasOpenTransaction && this.#has(STATUS.autocommit))
+      throw new TransactionError('A savepoint needs an open transaction.', { sql: statement.sql });
     const [wasOpen, hadAutocommit] = [this.hasOpenTransaction, this.#has(STATUS.autocommit)];
     this.#hasChangedSession ||= changesSession(words);
     const result = await this.#send(statement, bound);

@@ -54,7 +54,7 @@ export class MysqlCursor implements Cursor {
   /** Waits for the first rows, so that a statement which the server refuses fails when it is opened. */
   async start(): Promise<void> {
     await this.#fill();
-    if (this.#error && this.#rows.length === 0) throw this.#error;
+    if (this.#error) throw this.#error;
   }
 
   async read(): Promise<Result> {
@@ -91,7 +91,7 @@ export class MysqlCursor implements Cursor {
     await this.#fill();
     const rows = this.#rows;
     this.#rows = [];
-    if (rows.length === 0 && this.#error) throw this.#error;
+    if (this.#error) throw this.#error;
     return { rows, rowCount: rows.length, columns: this.#columns };
   }
 

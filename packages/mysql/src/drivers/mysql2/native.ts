@@ -90,7 +90,9 @@ export interface NativeHeader {
 }
 
 export interface NativeField {
-  readonly name: string;
+  name: string;
+  /** The library's own addition, which holds a name that the driver refuses. */
+  ownName?: string;
   readonly schema: string;
   readonly orgTable: string;
   readonly orgName: string;

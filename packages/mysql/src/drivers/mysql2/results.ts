@@ -28,11 +28,17 @@ export const EXACT_ROWS = {
   jsonStrings: true,
 };
 
-/** Makes the driver give geometries and vectors as their bytes. The objects that it would build cannot be written back. */
-export function keepBytes(fields: NativeField[] | undefined): void {
-  for (const field of fields ?? [])
+/**
+ * Adjusts a result's fields before the driver builds its parser from them. Geometries and vectors then come as bytes,
+ * since its objects for them cannot be written back. A name such as `__proto__` is put aside, since the driver would
+ * drop the connection over it.
+ */
+export function adjustFields(fields: NativeField[] | undefined): void {
+  for (const field of fields ?? []) {
     if (field.columnType === TYPES.geometry || field.columnType === TYPES.vector)
       field.columnType = TYPES.blob;
+    if (field.name.startsWith('__')) [field.ownName, field.name] = [field.name, ''];
+  }
 }
 
 /** Makes a function that turns a row's large integers and bit fields into numbers or bigints, if it can have any. */
@@ -79,7 +85,7 @@ export function resultOfHeader(
 
 export function columnsOf(fields: readonly NativeField[]): ResultColumn[] {
   return fields.map((field) => ({
-    name: field.name,
+    name: field.ownName ?? field.name,
     type: naturalType(field),
     origin: () =>
       field.schema && field.orgTable
