@@ -10,12 +10,14 @@ const DATABASES = {
   mysql: {
     title: 'MySQL',
     variable: 'TEST_MYSQL_URL',
-    cure: 'set TEST_MYSQL_URL',
+    folderVariable: 'MYSQL_BIN',
+    cure: "install its server (such as conda-forge's mysql-server) and set MYSQL_BIN, start Docker, or set TEST_MYSQL_URL",
   },
   mariadb: {
     title: 'MariaDB',
     variable: 'TEST_MARIADB_URL',
-    cure: 'set TEST_MARIADB_URL',
+    folderVariable: 'MARIADB_BIN',
+    cure: 'install its server (such as with `apt install mariadb-server`), start Docker, or set TEST_MARIADB_URL',
   },
   oracle: {
     title: 'Oracle',
@@ -53,8 +55,7 @@ async function findDatabase(dialect, isNamed, env, machine) {
   }
 }
 
-/** Some of PostgreSQL's tests start servers of their own, so a URL or a container is of no use to them. */
-function missingPrograms(machine) {
+function missingPostgresPrograms(machine) {
   if (!machine.isInstalled('postgres')) {
     return [
       "PostgreSQL's replica, crash and PgBouncer tests were skipped: they start servers of their own.\n" +
@@ -64,6 +65,17 @@ function missingPrograms(machine) {
   if (machine.isInstalled('pgbouncer')) return [];
   return [
     'The PgBouncer tests were skipped.\n  To run them, install it (such as with `apt install pgbouncer`).',
+  ];
+}
+
+/** Some tests start servers of their own, so a URL or a container is of no use to them. */
+function missingPrograms(dialect, machine) {
+  if (dialect === 'postgres') return missingPostgresPrograms(machine);
+  const { title, folderVariable } = DATABASES[dialect];
+  if (!folderVariable || machine.isInstalled(dialect)) return [];
+  return [
+    `${title}'s crash test was skipped: it starts a server of its own.\n` +
+      `  To run it, install its server, or set ${folderVariable}.`,
   ];
 }
 
@@ -87,6 +99,6 @@ exports.chooseDatabases = async function chooseDatabases(env, machine) {
       throw new Error(`TEST_DIALECTS names ${dialect}, but ${found.missing}. To test on ${title}, ${cure}.`);
     }
   }
-  if (used.some(({ dialect }) => dialect === 'postgres')) notices.unshift(...missingPrograms(machine));
+  notices.unshift(...used.flatMap(({ dialect }) => missingPrograms(dialect, machine)));
   return { used, notices };
 };

@@ -1,5 +1,7 @@
 import { SqlExecutor } from '../../executor';
-import { dialectForUrl, openUrl } from '../../orm/src/dialects';
+import { DIALECTS, dialectForUrl, openUrl } from '../../orm/src/dialects';
+
+const ACQUIRE_TIMEOUT = 100_000;
 
 /** Runs `work` on the database whose URL is the script's first argument, and prints its result as JSON. */
 export async function printResultOf(work: (db: SqlExecutor) => Promise<unknown>): Promise<void> {
@@ -7,10 +9,13 @@ export async function printResultOf(work: (db: SqlExecutor) => Promise<unknown>)
   const Dialect = dialectForUrl(url).load();
   const opened = await openUrl(new Dialect(), url, { poolSize: 1 });
   try {
+    const Found = opened.identify ? DIALECTS[await opened.identify(ACQUIRE_TIMEOUT)].load() : Dialect;
     console.log(
       JSON.stringify(
         await work(
-          new SqlExecutor(opened.source, new Dialect(opened.dialectOptions), { acquireTimeout: 100_000 }),
+          new SqlExecutor(opened.source, new Found(opened.dialectOptions), {
+            acquireTimeout: ACQUIRE_TIMEOUT,
+          }),
         ),
       ),
     );

@@ -1,6 +1,7 @@
 const { writeFileSync } = require('node:fs');
 const { join } = require('node:path');
-const { pgBouncerProgram, postgresProgram } = require('./programs.cjs');
+const pg = require('pg');
+const { pgBouncerProgram, postgresProgram, serverUser } = require('./programs.cjs');
 const { Server } = require('./server.cjs');
 
 const SETTINGS = [
@@ -10,10 +11,25 @@ const SETTINGS = [
   'max_connections=200',
 ];
 
+const PROTOCOL = {
+  user: serverUser,
+  signals: { stop: 'SIGINT', crash: 'SIGQUIT' },
+  url: (port) => `postgres://stardust:stardust@127.0.0.1:${port}/postgres`,
+  async query(url, sql) {
+    const client = new pg.Client(url).on('error', () => {});
+    await client.connect();
+    try {
+      return (await client.query(sql)).rows;
+    } finally {
+      await client.end();
+    }
+  },
+};
+
 function emptyPostgres(settings) {
   const program = postgresProgram('postgres');
   const flags = [...SETTINGS, ...settings].flatMap((setting) => ['-c', setting]);
-  return Server.create(({ port }) => [program, '-D', 'data', '-p', String(port), ...flags]);
+  return Server.create(PROTOCOL, ({ port }) => [program, '-D', 'data', '-p', String(port), ...flags]);
 }
 
 /** Starts the installed PostgreSQL in a new folder. Its C locale sorts text as SQLite does. */
@@ -37,7 +53,7 @@ exports.startReplica = async function startReplica(primary) {
 };
 
 exports.startPgBouncer = async function startPgBouncer(target) {
-  const bouncer = await Server.create(() => [pgBouncerProgram, 'pgbouncer.ini']);
+  const bouncer = await Server.create(PROTOCOL, () => [pgBouncerProgram, 'pgbouncer.ini']);
   const settings = `[databases]
 postgres = host=127.0.0.1 port=${target.port} user=stardust password=stardust
 [pgbouncer]

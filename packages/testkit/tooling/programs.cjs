@@ -1,6 +1,6 @@
-const { execFileSync } = require('node:child_process');
+const { execFileSync, spawnSync } = require('node:child_process');
 const { existsSync, readdirSync, realpathSync } = require('node:fs');
-const { delimiter, dirname, join } = require('node:path');
+const { delimiter, dirname, join, resolve } = require('node:path');
 
 /** Debian and Ubuntu keep each version's server here, off the PATH. */
 const DEBIAN_POSTGRES = '/usr/lib/postgresql';
@@ -34,6 +34,39 @@ exports.postgresProgram = function postgresProgram(name) {
 };
 
 exports.pgBouncerProgram = findIn([...pathFolders, '/usr/sbin'], 'pgbouncer');
+
+const MYSQL_SERVERS = {
+  mysql: { title: 'MySQL', variable: 'MYSQL_BIN', program: 'mysqld' },
+  mariadb: { title: 'MariaDB', variable: 'MARIADB_BIN', program: 'mariadbd' },
+};
+
+/** MariaDB also installs itself under the name mysqld, so a program is asked which it is. */
+function dialectOf(program) {
+  const { status, stdout } = spawnSync(program, ['--no-defaults', '--version'], { encoding: 'utf8' });
+  if (status !== 0) return undefined;
+  return /Ver \S*MariaDB/.test(stdout) ? 'mariadb' : 'mysql';
+}
+
+/** The folder of the server of `mysql` or `mariadb`. There may be none. */
+function mysqlFolder(dialect) {
+  const { variable, program } = MYSQL_SERVERS[dialect];
+  const chosen = process.env[variable];
+  const folders = chosen ? [resolve(chosen)] : [...pathFolders, '/usr/sbin'];
+  return folders.find((folder) => findIn([folder], program) && dialectOf(join(folder, program)) === dialect);
+}
+
+exports.mysqlFolder = mysqlFolder;
+
+exports.mysqlProgram = function mysqlProgram(dialect, name) {
+  const { title, variable } = MYSQL_SERVERS[dialect];
+  const folder = mysqlFolder(dialect);
+  // Debian keeps the server in sbin, and the program that makes its data folder in bin.
+  const found = folder && findIn([folder, join(folder, '../bin'), join(folder, '../scripts')], name);
+  if (found) return found;
+  throw new Error(
+    `${title}'s ${name} was not found. Install it, or set ${variable} to the folder of its server.`,
+  );
+};
 
 const idOfNobody = (flag) => Number(execFileSync('id', [flag, 'nobody'], { encoding: 'utf8' }));
 

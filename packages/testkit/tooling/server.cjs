@@ -5,8 +5,6 @@ const { createServer } = require('node:net');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
-const pg = require('pg');
-const { serverUser } = require('./programs.cjs');
 
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
@@ -24,38 +22,48 @@ async function until(what, isTrue) {
   throw new Error(`Gave up waiting until ${what}.`);
 }
 
-/** A throwaway server on loopback that speaks PostgreSQL's protocol. It may be stopped, crashed and started again. */
+/** A throwaway server on loopback. It may be stopped, crashed and started again. */
 class Server {
   folder = mkdtempSync(join(tmpdir(), 'stardust-server-'));
+  #protocol;
   #command;
   #process;
 
-  /** `command` gives the program and its arguments for the server that it is handed. */
-  static async create(command) {
-    return new Server(await freePort(), command);
+  /**
+   * `protocol` has the `user` to run as, the `signals` that stop and crash the server, its `url` and a way to `query` it.
+   * `command` gives the program and its arguments for the server that it is handed.
+   */
+  static async create(protocol, command) {
+    return new Server(await freePort(), protocol, command);
   }
 
-  constructor(port, command) {
+  constructor(port, protocol, command) {
     this.port = port;
+    this.#protocol = protocol;
     this.#command = command;
-    if (serverUser.uid !== undefined) chownSync(this.folder, serverUser.uid, serverUser.gid);
+    const { uid, gid } = protocol.user;
+    if (uid !== undefined) chownSync(this.folder, uid, gid);
     process.once('exit', this.#discard);
   }
 
   get url() {
-    return `postgres://stardust:stardust@127.0.0.1:${this.port}/postgres`;
+    return this.#protocol.url(this.port);
   }
 
   /** Runs a program to its end, in the server's folder and as the server's user. */
   run(program, args) {
-    execFileSync(program, args, { ...serverUser, cwd: this.folder, stdio: 'pipe' });
+    execFileSync(program, args, { ...this.#protocol.user, cwd: this.folder, stdio: 'pipe' });
   }
 
   async start() {
     const [program, ...args] = this.#command(this);
     const logPath = join(this.folder, 'log');
     const log = openSync(logPath, 'w');
-    const started = spawn(program, args, { ...serverUser, cwd: this.folder, stdio: ['ignore', log, log] });
+    const started = spawn(program, args, {
+      ...this.#protocol.user,
+      cwd: this.folder,
+      stdio: ['ignore', log, log],
+    });
     closeSync(log);
     this.#process = started;
     const hasEnded = () => (started.exitCode ?? started.signalCode) !== null;
@@ -64,32 +72,26 @@ class Server {
     return this;
   }
 
-  /** SIGINT ends its sessions and shuts down. SIGQUIT is a crash, after which it must recover from its log. */
-  async stop(signal = 'SIGINT') {
+  /** A `stop` ends its sessions and shuts down. After a `crash` it must recover from its log. */
+  async stop(how = 'stop') {
     const running = this.#process;
     this.#process = undefined;
-    if (running?.kill(signal)) await once(running, 'exit');
+    if (running?.kill(this.#protocol.signals[how])) await once(running, 'exit');
   }
 
   async destroy() {
-    await this.stop('SIGQUIT');
+    await this.stop('crash');
     process.off('exit', this.#discard);
     this.#discard();
   }
 
   /** Runs SQL on a connection of its own, with nothing of the library in between. */
-  async query(sql) {
-    const client = new pg.Client(this.url).on('error', () => {});
-    await client.connect();
-    try {
-      return (await client.query(sql)).rows;
-    } finally {
-      await client.end();
-    }
+  query(sql) {
+    return this.#protocol.query(this.url, sql);
   }
 
   #discard = () => {
-    this.#process?.kill('SIGQUIT');
+    this.#process?.kill(this.#protocol.signals.crash);
     rmSync(this.folder, { recursive: true, force: true, maxRetries: 5 });
   };
 }

@@ -2,9 +2,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { startContainer } from './containers.cjs';
 
-/* Runs the behaviour suite on Oracle and PostgreSQL. A server that no variable names is started in a container. */
+/* Runs the behaviour suite on each database that has a server. One that no variable names is started in a container. */
 
-const SERVERS = ['oracle', 'postgres'];
+const SERVERS = ['oracle', 'postgres', 'mysql', 'mariadb'];
 
 const started: { destroy(): Promise<unknown> }[] = [];
 

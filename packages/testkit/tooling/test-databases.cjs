@@ -1,8 +1,15 @@
 const { chooseDatabases } = require('./choose-databases.cjs');
 const { dockerAnswers, startContainer } = require('./containers.cjs');
-const { pgBouncerProgram, postgresFolder } = require('./programs.cjs');
+const { mysqlFolder, pgBouncerProgram, postgresFolder } = require('./programs.cjs');
 
-const isInstalled = (name) => Boolean({ postgres: postgresFolder(), pgbouncer: pgBouncerProgram }[name]);
+const FINDERS = {
+  postgres: postgresFolder,
+  pgbouncer: () => pgBouncerProgram,
+  mysql: mysqlFolder,
+  mariadb: mysqlFolder,
+};
+
+const isInstalled = (name) => Boolean(FINDERS[name]?.(name));
 
 /** This run's databases. Jest's config, set-up and teardown run in one process, and share the one choice. */
 exports.testDatabases = function testDatabases() {

@@ -82,7 +82,7 @@ testWithPostgresPrograms(
         cutter.state.cutsLeft = 10;
         await until('ten commits are cut', async () => cutter.state.cutsLeft === 0);
         await someMoreCommit();
-        await server.stop(round % 2 === 0 ? 'SIGQUIT' : 'SIGINT');
+        await server.stop(round % 2 === 0 ? 'crash' : 'stop');
         await server.start();
       }
       await someMoreCommit();

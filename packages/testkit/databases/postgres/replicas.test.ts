@@ -82,7 +82,7 @@ test('a caller reads its own writes while the replica lags', async () => {
 
 test('a dead replica is bypassed, and taken back later', async () => {
   await Promise.all([readsReplica(), readsReplica(), readsReplica()]);
-  await replica.stop('SIGQUIT');
+  await replica.stop('crash');
   expect(await Promise.all(Array.from({ length: 20 }, readsReplica))).toEqual(Array(20).fill(false));
   expect(await collect(notes().filterById(1).stream())).toMatchObject([{ isFromReplica: false }]);
   await replica.start();

@@ -1,6 +1,7 @@
 // The README's example, bundled and minified by esbuild in a project that has one driver, and run away from it.
 import { buildSync } from 'esbuild';
 import { join } from 'node:path';
+import { startMysql } from '../mysql-server.cjs';
 import { startPostgres } from '../postgres-server.cjs';
 import { install, lend, run, step, write } from './project.mjs';
 import { assertResult, commonJsExample, moduleExample } from './readme-example.mjs';
@@ -52,5 +53,12 @@ export async function checkBundles(scratch, tarball) {
     check({ driver: 'pg', url: postgres.url });
   } finally {
     await postgres.destroy();
+  }
+  const mariadb = await startMysql('mariadb');
+  try {
+    await mariadb.query('create database shop');
+    check({ driver: 'mysql2', url: new URL('shop', mariadb.url).href });
+  } finally {
+    await mariadb.destroy();
   }
 }
