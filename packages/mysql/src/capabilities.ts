@@ -1,6 +1,6 @@
 import type { Capabilities } from '../../dialect';
 
-export const capabilities: Capabilities = {
+export const mysqlCapabilities: Capabilities = {
   locksRows: true,
   nullsSortFirst: true,
   reusesPlaceholders: false,
@@ -17,5 +17,12 @@ export const capabilities: Capabilities = {
   updateReturnsRows: false,
   changesReadOldRows: false,
   locksThroughSubqueries: false,
+  correlatesJoins: true,
   matchesRepeatedExpressions: false,
+};
+
+export const mariadbCapabilities: Capabilities = {
+  ...mysqlCapabilities,
+  // It loses rows of such an outer join, and can fail on the second run of a prepared statement with an inner one.
+  correlatesJoins: false,
 };

@@ -1,5 +1,4 @@
 import type { Capabilities, Catalogue, DdlSyntax, Dialect, Driver, Inserter, SqlSyntax } from '../../dialect';
-import { capabilities } from './capabilities';
 import { catalogueOf } from './catalogue/catalogue';
 import { mysql2Driver } from './drivers/mysql2/driver';
 import { explain } from './explain';
@@ -27,7 +26,7 @@ export class MysqlDialect implements Dialect {
   /** @internal */
   readonly id = 'mysql';
   /** @internal */
-  readonly capabilities: Capabilities = capabilities;
+  readonly capabilities: Capabilities = mysqlSyntax.capabilities;
   /** @internal */
   readonly syntax: SqlSyntax = mysqlSyntax;
   /** @internal */
@@ -64,7 +63,7 @@ export class MariadbDialect implements Dialect {
   /** @internal */
   readonly fallbackId = 'mysql';
   /** @internal */
-  readonly capabilities: Capabilities = capabilities;
+  readonly capabilities: Capabilities = mariadbSyntax.capabilities;
   /** @internal */
   readonly syntax: SqlSyntax = mariadbSyntax;
   /** @internal */

@@ -17,5 +17,6 @@ export const capabilities: Capabilities = {
   updateReturnsRows: true,
   changesReadOldRows: true,
   locksThroughSubqueries: true,
+  correlatesJoins: true,
   matchesRepeatedExpressions: true,
 };

@@ -9,7 +9,7 @@ export interface Destination {
   readonly type?: ColumnType;
   /** Set when the value is stored directly in a column, but it is not known which column. */
   readonly isStored?: boolean;
-  /** For a value of no known type: whether the SQL tests it for equality with a column, or does arithmetic on it. */
+  /** For a value of no known type: whether the SQL tests it for equality with a column or a call, or does arithmetic on it. */
   readonly use?: 'equality' | 'arithmetic';
   /**
    * The column that will store the value. If it is absent, the value is only compared, and size limits do not

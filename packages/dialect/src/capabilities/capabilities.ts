@@ -35,6 +35,8 @@ export interface Capabilities {
   readonly changesReadOldRows: boolean;
   /** Whether a lock on a subquery in FROM locks the rows of its tables. */
   readonly locksThroughSubqueries: boolean;
+  /** Whether EXISTS can be trusted with joins that refer to the outer query. */
+  readonly correlatesJoins: boolean;
   /** Whether an expression of GROUP BY or of SELECT DISTINCT is recognised where another clause repeats it. */
   readonly matchesRepeatedExpressions: boolean;
 }

@@ -47,8 +47,8 @@ export abstract class SqlSyntax implements CoreSyntax {
   readonly updateSnapshotClause: string = '';
   /** What lets an INSERT give a value for a column that is `generated always as identity`, with its leading space. */
   readonly overridingIdentity: string = '';
-  /** A table expression that has one row, or undefined where an outer join to it must not refer to an outer query. */
-  readonly oneRow: string | undefined = '(select 1 as one)';
+  /** A table expression that has one row. */
+  readonly oneRow: string = '(select 1 as one)';
   /** Numbers the rows of a subquery in the order in which it gives them. */
   protected readonly rowNumber: string = 'row_number() over ()';
 

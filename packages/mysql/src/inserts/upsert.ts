@@ -19,6 +19,8 @@ type Update = Extract<ConflictSpec, { action: 'update' }>;
 
 /** The error for a number that no double holds, which `exp(710)` is. */
 const OUT_OF_RANGE = '1690';
+/** The error for a zero date, which a row may keep and yet not be inserted with. */
+const WRONG_VALUE = '1292';
 
 /** Inserts each row, or updates the one that has its values in the conflict's columns. */
 export async function upsert(
@@ -72,7 +74,7 @@ async function upsertTogether(
       rowCount: rows.length,
     };
   } catch (error) {
-    if (error instanceof DatabaseError && error.code === OUT_OF_RANGE) return undefined;
+    if (error instanceof DatabaseError && [OUT_OF_RANGE, WRONG_VALUE].includes(error.code!)) return undefined;
     throw error;
   }
 }

@@ -19,7 +19,7 @@ import {
   type StatementEnd,
   type TupleBinder,
 } from '../../../sql';
-import { capabilities } from '../capabilities';
+import { mariadbCapabilities, mysqlCapabilities } from '../capabilities';
 import { MARIADB, MYSQL } from '../servers';
 import { LEXICON, statementEnd, transactionControl } from './statements';
 import { Decimal, ValueList, encoderOf, exactTimestamp, hasZeros, literalOf } from './values';
@@ -49,7 +49,6 @@ abstract class SharedSyntax extends SqlSyntax {
   readonly lexicon = LEXICON;
   readonly maxParameters = MAX_PARAMETERS;
   readonly maxNameBytes = 64;
-  readonly capabilities = capabilities;
   readonly paging = paging;
   readonly readBack = returningClause;
   readonly upsert = undefined;
@@ -210,6 +209,7 @@ abstract class SharedSyntax extends SqlSyntax {
 
 class MysqlSyntax extends SharedSyntax {
   readonly name = MYSQL.name;
+  readonly capabilities = mysqlCapabilities;
   readonly locking = forUpdateOf('alias');
 
   /** A JSON column keeps a document in a form of its own, which its text does not always give back. */
@@ -225,13 +225,12 @@ class MysqlSyntax extends SharedSyntax {
 
 class MariadbSyntax extends SharedSyntax {
   readonly name = MARIADB.name;
+  readonly capabilities = mariadbCapabilities;
   /** FOR UPDATE has no OF here. It does not reach into a subquery, though, which the server still merges into the join. */
   readonly locking: Locking = {
     clause: (_tables, options) => forUpdateOf('alias').clause([], options),
     unlocked: (table) => `(select * from ${table})`,
   };
-  /** The server loses rows where the condition of a nested outer join refers to an outer query. */
-  override readonly oneRow = undefined;
   /** A window function with no order numbers the rows in any order here. */
   protected override readonly rowNumber = 'rownum()';
 

@@ -21,6 +21,11 @@ export function pathsIn(scope: NameScope): Paths {
   );
 }
 
+/** The least of a group's equal values is that value, and an aggregate needs no match with GROUP BY. */
+export function valueOfGroup(expression: string): string {
+  return `min(${expression})`;
+}
+
 /** A piece of the user's SQL, in which paths become columns and each value gets the type of what it meets. */
 export class Fragment {
   readonly outline: Outline;
@@ -85,6 +90,12 @@ export class Fragment {
       this.#values.isList(at),
     ))
       this.#replace(operand, rewrite(this.#sql(operand)));
+    const { unmatchedGroups } = this.#scope;
+    for (const operand of unmatchedGroups.size > 0 ? comparisons.flat() : []) {
+      const sql = this.#sql(operand);
+      if (unmatchedGroups.has(sql) && !this.outline.isInCall(operand[0]))
+        this.#replace(operand, valueOfGroup(sql));
+    }
     return { sql: this.#sql(span), type: this.#types.resultTypeOf(span), label: this.original(span) };
   }
 

@@ -67,12 +67,12 @@ export function oneRowPerRoot(spec: SelectSpec, identity: readonly string[], syn
   const onRoots = where.filter(({ multiplies }) => !multiplies);
   const onCollections = where.filter(({ multiplies }) => multiplies);
   const decidesRoots = onCollections.length > 0 || collections.some(({ isOuter }) => !isOuter);
-  if (decidesRoots && collections[0]!.isOuter && syntax.oneRow === undefined) {
+  if (decidesRoots && !syntax.capabilities.correlatesJoins) {
     // The subquery has all the tables under the same aliases, and so does not refer to the outer query.
     const matching = renderSelect({ columns: columnsOf(identity), from, where }, syntax);
     onRoots.push({ sql: `${rowOf(identity)} in (${matching})` });
   } else if (decidesRoots) {
-    const members = renderCorrelated(collections, syntax.oneRow!, tableRenderer(syntax, false));
+    const members = renderCorrelated(collections, syntax.oneRow, tableRenderer(syntax, false));
     const conditions = renderWhere([{ sql: members.condition ?? '' }, ...onCollections]);
     onRoots.push({ sql: `exists (select 1 from ${members.from}${conditions})` });
   }

@@ -1,7 +1,7 @@
 import { QueryError, nameOf } from '../../../sql';
 import { hasUse } from '../compilation';
 import { conditionSql } from '../fragments/conditions';
-import { Fragment } from '../fragments/fragment';
+import { Fragment, valueOfGroup } from '../fragments/fragment';
 import type { OrderTerm } from '../fragments/orders';
 import type { Span } from '../fragments/outline';
 import type { Expression } from '../fragments/name-scope';
@@ -50,9 +50,9 @@ export function rowSelect(
   });
   const isUnmatched = (sql: string): boolean =>
     !syntax.capabilities.matchesRepeatedExpressions && !query.compilation.columnNameOf(sql);
-  // The least of a group's equal values is that value, and an aggregate needs no match with GROUP BY.
+  for (const group of groups.filter(isUnmatched)) scope.unmatchedGroups.add(group);
   const ofGroup = <Each extends Expression>(each: Each): Each =>
-    isUnmatched(each.sql) && groups.includes(grouped(each)) ? { ...each, sql: `min(${each.sql})` } : each;
+    scope.unmatchedGroups.has(each.sql) ? { ...each, sql: valueOfGroup(each.sql) } : each;
   items = items.map(ofGroup);
   for (const item of items) scope.results.set(item.name, item);
   scope.isAfterGrouping = groups.length > 0;

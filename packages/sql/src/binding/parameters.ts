@@ -3,8 +3,8 @@ import type { Bindings, Slot } from './bindings';
 import { QueryError } from '../errors/errors';
 import { unwrapTyped } from '../text/fragment';
 import { keyword, type Token } from '../text/lexer';
-import { SqlStructure } from '../text/structure';
-import { describeValue, getOrCreate } from '../support/objects';
+import { parameterUse } from './parameter-use';
+import { describeValue } from '../support/objects';
 import type { Parameter, ParsedSql } from '../text/parse';
 import { suggest } from '../errors/suggest';
 import { isBytes, toBuffer } from '../values/scalars';
@@ -49,7 +49,7 @@ export function writeParameter(
   const writer = usage === 'list' ? listWriter : usage === 'array' ? arrayWriter : valueWriter;
   const write = writer(
     syntax,
-    destination.type ? destination : { ...destination, use: useAt(parsed.tokens, at, usage) },
+    destination.type ? destination : { ...destination, use: parameterUse(parsed.tokens, at) },
   );
   const { typedNull } = syntax;
   const slot: Slot = typedNull
@@ -69,26 +69,6 @@ export function writeParameter(
   const first = negated ? at - 3 : at - 2;
   texts.fill('', first, at + 2);
   texts[first] = syntax.inList(marker, destination.type, negated);
-}
-
-const ARITHMETIC = ['+', '-', '*', '/', '%'];
-const EQUALITIES = ['=', '<=>', '<>', '!='];
-
-function useAt(tokens: readonly Token[], at: number, usage: Parameter['usage']): Destination['use'] {
-  const near = (offset: number): string => keyword(tokens[at + offset]);
-  const isName = (offset: number): boolean => ['word', 'quoted'].includes(tokens[at + offset]?.kind ?? '');
-  if (usage === 'list') return isName(-3) ? 'equality' : undefined;
-  if (ARITHMETIC.includes(near(-1)) || ARITHMETIC.includes(near(1))) return 'arithmetic';
-  const followsColumn = EQUALITIES.includes(near(-1)) && isName(-2) && !isAssigned(tokens, at);
-  return followsColumn || (EQUALITIES.includes(near(1)) && isName(2) && near(3) !== '(')
-    ? 'equality'
-    : undefined;
-}
-
-const structures = new WeakMap<readonly Token[], SqlStructure>();
-
-function isAssigned(tokens: readonly Token[], at: number): boolean {
-  return getOrCreate(structures, tokens, () => new SqlStructure(tokens)).isAssigned([at, at + 1]);
 }
 
 /**
