@@ -1,11 +1,12 @@
 import fc from 'fast-check';
+import { MysqlDialect } from '../../mysql';
 import { PostgresDialect } from '../../postgres';
 import { SqliteDialect } from '../../sqlite';
 import { LIMITS, QueryError, decodeScript, flatten, nameOf, parseSql, splitScript, sql, tokenize } from '..';
 
 const [postgres, sqlite] = [new PostgresDialect().syntax, new SqliteDialect().syntax];
 const EVERYTHING = { ...postgres.lexicon, alternativeQuotes: true };
-const LEXICONS = [EVERYTHING, sqlite.lexicon, {}];
+const LEXICONS = [EVERYTHING, sqlite.lexicon, new MysqlDialect().syntax.lexicon, {}];
 
 const parametersIn = (text) => parseSql(text, EVERYTHING, 'statement').parameters.map(({ source }) => source);
 

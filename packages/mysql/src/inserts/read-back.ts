@@ -33,7 +33,5 @@ export async function readBack(
 
 /** Keys with the same text are equal. Equal keys may still differ in their text. */
 export function textOf(key: Row): string {
-  return JSON.stringify(
-    key.map((part) => (isBytes(part) ? toBuffer(part).toString('hex') : String(part as string))),
-  );
+  return JSON.stringify(key.map((part) => (isBytes(part) ? toBuffer(part).toString('hex') : String(part))));
 }

@@ -71,11 +71,10 @@ export function encoderOf(type: ColumnType, destination: Destination): Encoder {
 function inferredEncoder({ kind }: ColumnType, { use }: Destination): Encoder | undefined {
   // Beside a number, a text column is compared as a number, and 0 equals every word. Text suits a column of either kind.
   if (use === 'equality' && kind === 'boolean') return (value) => String(Number(value));
-  if (use === 'equality' && (kind === 'double' || kind === 'bigint'))
-    return (value) => String(finite(value) as number);
+  if (use === 'equality' && (kind === 'double' || kind === 'bigint')) return (value) => String(finite(value));
   if (use !== 'arithmetic' || (kind !== 'string' && kind !== 'double')) return undefined;
   return (value) => {
-    const text = String(finite(value) as string);
+    const text = String(finite(value));
     return !Number.isInteger(value) && PLAIN_DECIMAL.test(text) ? new Decimal(text) : value;
   };
 }
@@ -116,7 +115,7 @@ export function hasZeros(raw: unknown): boolean {
 export function literalOf(value: unknown): string {
   if (value instanceof ValueList) return listOf(value, literalOf);
   if (isBytes(value)) return `x'${toBuffer(value).toString('hex')}'`;
-  if (typeof value !== 'string') return String(value as number);
+  if (typeof value !== 'string') return String(value);
   return /[\\\0]/.test(value) ? `_utf8mb4 x'${Buffer.from(value).toString('hex')}'` : stringLiteral(value);
 }
 

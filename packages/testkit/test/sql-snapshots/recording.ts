@@ -39,6 +39,8 @@ export function recordingManager(dialect, options = {}) {
     },
     run({ sql, returning = [] }, params) {
       log.push(params.length === 0 ? sql : `${sql}\n  -- ${params.map(spell).join(', ')}`);
+      // MySQL's upsert first checks that its columns are a unique key.
+      if (sql.startsWith('show index')) return { rows: [['', 0, 'PRIMARY', 1, 'id']], rowCount: 1 };
       if (sql.startsWith('select')) {
         const rows = sql.startsWith('select count(*)') ? [[0]] : answers.rows;
         return { rows, rowCount: rows.length, columns: [] };

@@ -1,3 +1,4 @@
+import { MariadbDialect, MysqlDialect } from 'stardust-orm/mysql';
 import { OracleDialect } from 'stardust-orm/oracle';
 import { PostgresDialect } from 'stardust-orm/postgres';
 import { SqliteDialect } from 'stardust-orm/sqlite';
@@ -8,8 +9,17 @@ import { SCENARIOS } from './scenarios';
 
 expect.addSnapshotSerializer({ test: (value) => typeof value === 'string', print: String });
 
-describe.each([new SqliteDialect(), new PostgresDialect(), new OracleDialect()])('$name', (dialect) => {
-  test.each(Object.keys(SCENARIOS))('%s', async (name) => {
+describe.each(
+  [SqliteDialect, PostgresDialect, MysqlDialect, MariadbDialect, OracleDialect].map(
+    (Dialect) => new Dialect(),
+  ),
+)('$name', (dialect) => {
+  // An Inserter's statements depend on the server's answers, so only the tests on real servers cover them.
+  const names = Object.keys(SCENARIOS).filter(
+    (name) => !dialect.inserter || !['writes', 'conflicts'].includes(name),
+  );
+
+  test.each(names)('%s', async (name) => {
     const recording = recordingManager(dialect);
     await SCENARIOS[name](recording);
     expect(recording.log.join('\n')).toMatchSnapshot();
