@@ -1,7 +1,7 @@
-import { ConfigurationError } from '../../orm';
+import { ConfigurationError, type Dialect } from '../../orm';
 import { DIALECT_IDS } from '../../orm/src/dialects';
 import * as tools from '../../schema';
-import { dialectNamed, dialectOf } from './dialects';
+import { dialectNamed, dialectOf, isAmbiguous } from './dialects';
 import { counted, print, tell } from './output';
 import type { Project } from './project';
 
@@ -42,10 +42,16 @@ export const check: Action<{ strict?: boolean; exact?: boolean }> = async (proje
 
 export const ddl: Action<{ dialect?: string }> = async (project, flags) => {
   const { url } = project;
-  const dialect = flags.dialect ? dialectNamed(flags.dialect) : url && dialectOf(url);
+  const dialect = flags.dialect ? dialectNamed(flags.dialect) : url && (await dialectAt(project, url));
   if (!dialect) throw new ConfigurationError(`Pass --dialect with one of: ${DIALECT_IDS.join(', ')}.`);
   print(tools.createScript(await project.entities(), dialect, project.mapping));
 };
+
+async function dialectAt(project: Project, url: string): Promise<Dialect> {
+  if (!isAmbiguous(url)) return dialectOf(url);
+  tell('Asking the server which database it is. Pass --dialect to do without a connection.');
+  return await project.withDatabase({}, (dao) => Promise.resolve(dao.executor.dialect));
+}
 
 export const diagram: Action<{ from?: string; include?: string[]; exclude?: string[] }> = async (
   project,

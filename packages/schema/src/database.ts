@@ -25,6 +25,8 @@ export class Database {
   readonly ddl: Ddl;
   readonly defaultSchema: string | undefined;
   readonly #registry: Registry;
+  /** Where the server decides this, `storedSchema` asks it, and every comparison of names comes after that. */
+  #ignoresTableCase: boolean | undefined;
 
   constructor(manager: Manager) {
     if (!manager?.context)
@@ -53,6 +55,7 @@ export class Database {
 
   /** The stored name of a mapping's schema, or of the one that applies where it names none. */
   async storedSchema(schema = this.defaultSchema): Promise<string> {
+    this.#ignoresTableCase ??= await this.catalogue.ignoresTableCase?.(this.session);
     return schema === undefined
       ? await this.catalogue.currentSchema(this.session)
       : this.syntax.storedName(schema);
@@ -69,6 +72,11 @@ export class Database {
     return this.idOf(this.syntax.storedName(mapped)) === this.idOf(stored);
   }
 
+  /** Like `means`, for the name of a column or an index. */
+  meansPart(mapped: string, stored: string): boolean {
+    return this.partIdOf(this.syntax.storedName(mapped)) === this.partIdOf(stored);
+  }
+
   /** The schema that a mapping names for its table, or else the manager's. */
   schemaOf(table: TableModel): string | undefined {
     return schemaOf(this, table);
@@ -76,9 +84,15 @@ export class Database {
 
   /** Normalizes a stored name, so that all spellings that the database treats as equal give the same string. */
   idOf(stored: string): string {
+    if (this.#ignoresTableCase) return stored.toLowerCase();
     return this.dialect.capabilities.namesIgnoreCase
       ? stored.replace(/[A-Z]/g, (letter) => letter.toLowerCase())
       : stored;
+  }
+
+  /** Like `idOf`, for the name of a column or an index. */
+  partIdOf(stored: string): string {
+    return this.catalogue.ignoresColumnCase ? stored.toLowerCase() : this.idOf(stored);
   }
 
   /** Returns a stored name as a mapping must write it, with quotes if it would otherwise be stored differently. */

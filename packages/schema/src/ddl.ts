@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Dialect } from '../../dialect';
+import type { DefinedColumn, Dialect } from '../../dialect';
 import {
   schemaOf,
   tableName,
@@ -16,8 +16,15 @@ import { UnsupportedError, isSameList } from '../../sql';
 export class Ddl {
   readonly #dialect: Dialect;
   readonly #naming: TableNaming;
+  readonly #storedTypes: ReadonlyMap<ColumnModel, string>;
 
-  constructor(dialect: Dialect, defaultSchema: string | undefined) {
+  /** `storedTypes` take the place of what the mappings say. */
+  constructor(
+    dialect: Dialect,
+    defaultSchema: string | undefined,
+    storedTypes = new Map<ColumnModel, string>(),
+  ) {
+    this.#storedTypes = storedTypes;
     this.#dialect = dialect;
     this.#naming = { syntax: dialect.syntax, defaultSchema };
   }
@@ -50,17 +57,24 @@ export class Ddl {
         this.column(table, column),
       ),
       ...(hasKeyClause ? [`primary key (${this.#list(table.key)})`] : []),
+      ...(ddl.tableClauses?.(
+        table.columns.map((column) => this.#defined(column)),
+        table.key.map((column) => this.#defined(column)),
+        identity && this.#defined(identity),
+      ) ?? []),
       ...(capabilities.declaresForeignKeysInline ? foreignKeys.map((key) => this.foreignKey(key)) : []),
     ];
     return `create table ${this.nameOf(table)} (\n  ${lines.join(',\n  ')}\n)${ddl.tableOptions ?? ''}`;
   }
 
   column(table: TableModel, column: ColumnModel): string {
-    const { syntax, ddl } = this.#dialect;
-    const name = syntax.quote(column.name);
-    if (this.#isIdentity(table, column)) return `${name} ${ddl.identityKey(column.type)}`;
-    const fallback = column.default === undefined ? '' : ` default (${column.default})`;
-    const sqlType = column.columnType ?? ddl.columnType(column.type);
+    const { ddl } = this.#dialect;
+    const { name, sqlType } = this.#defined(column);
+    if (this.#isIdentity(table, column)) return `${name} ${ddl.identityKey(column.type, column.columnType)}`;
+    const fallback =
+      column.default === undefined
+        ? ''
+        : ` default ${ddl.defaultValue?.(column.default, sqlType) ?? `(${column.default})`}`;
     return `${name} ${sqlType}${fallback}${column.nullable ? '' : ' not null'}`;
   }
 
@@ -93,7 +107,18 @@ export class Ddl {
     const name = index.name ?? this.indexName(table, index);
     const names = { schema: schemaOf(this.#naming, table), table: table.name, name };
     if (isOverAnother && ddl.uniqueConstraint) return ddl.uniqueConstraint(names, this.#list(index.columns));
-    return ddl.createIndex(names, this.#indexed(index), index.unique);
+    const { columns, unique, onlyFor } = index;
+    const list =
+      ddl.indexedColumns?.(
+        columns.map((column) => this.#defined(column)),
+        unique,
+      ) ?? this.#list(columns);
+    if (!onlyFor) return ddl.createIndex(names, list, unique);
+    const condition = this.#isOfClass(onlyFor);
+    return (
+      ddl.createPartialIndex?.(names, list, unique, condition) ??
+      ddl.createIndex(names, this.#onlyWhere(condition, columns), unique)
+    );
   }
 
   /** Generates an index name. The hash distinguishes `a_b.c` from `a.b_c`, and long names after truncation. */
@@ -109,7 +134,11 @@ export class Ddl {
   }
 
   foreignKey({ columns, references, onDelete, clears }: ForeignKeyModel): string {
-    const target = this.#dialect.ddl.referenceTo(schemaOf(this.#naming, references), references.name);
+    const target = this.#dialect.ddl.referenceTo(
+      schemaOf(this.#naming, references),
+      references.name,
+      schemaOf(this.#naming, columns[0]!.table),
+    );
     const action = onDelete ? ` on delete ${onDelete}${clears ? this.#clearedOnly(clears) : ''}` : '';
     return `foreign key (${this.#list(columns)}) references ${target} (${this.#list(references.key)})${action}`;
   }
@@ -126,15 +155,23 @@ export class Ddl {
   }
 
   /**
-   * Returns the expressions to index. If an index is only for some classes, the rows of other classes are indexed as
+   * Returns the expressions for an index that is only for some classes. The rows of other classes are indexed as
    * NULL, which exempts them from uniqueness because NULLs never conflict.
    */
-  #indexed({ columns, onlyFor }: IndexModel): string {
-    if (!onlyFor) return this.#list(columns);
+  #onlyWhere(isOfClass: string, columns: readonly ColumnModel[]): string {
     const { syntax } = this.#dialect;
-    const values = onlyFor.values.map((value) => syntax.literal(value)).join(', ');
-    const isOfClass = `${syntax.quote(onlyFor.discriminator.name)} in (${values})`;
     return columns.map(({ name }) => `(case when ${isOfClass} then ${syntax.quote(name)} end)`).join(', ');
+  }
+
+  #isOfClass({ discriminator, values }: NonNullable<IndexModel['onlyFor']>): string {
+    const { syntax } = this.#dialect;
+    return `${syntax.quote(discriminator.name)} in (${values.map((value) => syntax.literal(value)).join(', ')})`;
+  }
+
+  #defined(column: ColumnModel): DefinedColumn {
+    const { syntax, ddl } = this.#dialect;
+    const sqlType = this.#storedTypes.get(column) ?? column.columnType ?? ddl.columnType(column.type);
+    return { name: syntax.quote(column.name), label: column.label, sqlType };
   }
 
   #clearedOnly({ columns, label }: NonNullable<ForeignKeyModel['clears']>): string {

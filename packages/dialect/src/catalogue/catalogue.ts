@@ -25,6 +25,8 @@ export interface TypeReading {
 export interface StoredColumn extends TypeReading {
   readonly name: string;
   readonly sqlType: string;
+  /** The type with its character set and collation, on a database where a foreign key must match its target in those. */
+  readonly fullType?: string;
   /** Set where `type` would create another kind of column, as with an enum or a domain. */
   readonly isCustomType?: boolean;
   readonly enumValues?: readonly string[];
@@ -33,6 +35,10 @@ export interface StoredColumn extends TypeReading {
   readonly generated?: 'identity' | { readonly sequence: string };
   /** Set where the database refuses a value for it. */
   readonly isReadOnly?: boolean;
+  /** Set where the database gives it a new value in each UPDATE that does not. */
+  readonly isSetOnUpdate?: boolean;
+  /** Set where a `?` in its type or its default may stand for a character that the database cannot show. */
+  readonly hidesCharacters?: boolean;
 }
 
 export interface StoredIndex {
@@ -75,6 +81,12 @@ export interface AlteredTable {
   readonly table: StoredTable;
 }
 
+/**
+ * How a statement of a migration stands to transactions. One that is `alone` may commit, and so runs outside any. The
+ * last two do too, and turn autocommit off and on.
+ */
+export type StatementRole = 'transactional' | 'alone' | 'holds commits' | 'frees commits';
+
 /** How a database describes its tables, changes them and runs migrations. */
 export interface Catalogue {
   /** The file that a URL names, if it is missing and connecting would create an empty database there. */
@@ -85,7 +97,15 @@ export interface Catalogue {
   hasTable(db: Queryable, schema: string, name: string): Promise<boolean>;
   /** The schema in which this name is found, for a database that searches several schemas for a table. */
   schemaOnPath?(db: Queryable, name: string): Promise<string | undefined>;
+  /** Whether `a` and `A` name the same table, for a database where that is a setting of the server. */
+  ignoresTableCase?(db: Queryable): Promise<boolean>;
+  /** Set where the case of a column's or an index's name never matters, though that of a table's may. */
+  readonly ignoresColumnCase?: boolean;
   readType(sqlType: string): TypeReading;
+  /** The type that a definition starts with, as `read` would spell it. A `columnType` then fits only that very type. */
+  canonicalType?(definition: string): string;
+  /** The text that a literal stands for, on a database that has more escapes than the doubled quote. */
+  valueOfString?(literal: string): string;
 
   /** The SQL of each column's default, by its name in lower case. Only a database whose VALUES refuses DEFAULT needs it. */
   columnDefaults?(db: Queryable, schema: string | undefined, table: string): Promise<Map<string, string>>;
@@ -101,6 +121,8 @@ export interface Catalogue {
   needsRebuild(table: StoredTable, change: TableChange): boolean;
   /** Whether a column gets this type only by being copied to a new column and dropped. */
   retypesByCopy?(column: StoredColumn, sqlType: string): boolean;
+  /** Whether two changes cannot be made apart, and so must share one call of `alter`. */
+  shareStatement?(table: StoredTable, a: TableChange, b: TableChange): boolean;
   /** The statements for `changes`, to be run after those for `earlier`. */
   alter(
     db: Queryable,
@@ -108,7 +130,11 @@ export interface Catalogue {
     changes: readonly TableChange[],
     earlier: readonly TableChange[],
   ): Promise<string[]>;
+  /** The statement that drops one of the indexes `dropped`, on a database where an index belongs to its table. */
+  dropIndex?(target: AlteredTable, index: StoredIndex, dropped: readonly StoredIndex[]): string;
 
+  /** What the history's CREATE TABLE must end in to keep any file's name exactly, with its leading space. */
+  readonly historyOptions?: string;
   /** A lock that outlasts transactions and ends with the connection. Absent where a transaction locks everything. */
   readonly lock?: {
     /** Gives false at once where another connection has it. */
@@ -117,6 +143,13 @@ export interface Catalogue {
   };
   /** Readies a held connection, outside any transaction, for a migration's statements. */
   prepareMigration?(db: Queryable, statements: readonly string[]): Promise<MigrationGuard>;
+  /** Throws for a statement that a migration cannot hold. Without this, each is tried in a transaction of its own. */
+  roleOf?(sql: string): StatementRole;
+  /**
+   * The statements that give a new connection the state that a file's first statements left on another. It throws where
+   * the rest need something that cannot be had again.
+   */
+  resumption?(done: readonly string[], rest: readonly string[]): string[];
   /** Whether a statement failed only because it was in a transaction. */
   refusesTransaction?(error: DatabaseError): boolean;
   /** Whether a statement's failure shows that the same statement has run to its end before. */

@@ -85,9 +85,9 @@ function pairOf(
   references: readonly Reference[],
 ): TablePair {
   const { table, stored, isJoinTable } = tables;
-  const byName = new Map(stored.columns.map((column) => [database.idOf(column.name), column]));
+  const byName = new Map(stored.columns.map((column) => [database.partIdOf(column.name), column]));
   const columns = table.columns.flatMap((column) => {
-    const found = byName.get(database.idOf(database.syntax.storedName(column.name)));
+    const found = byName.get(database.partIdOf(database.syntax.storedName(column.name)));
     return found ? [{ column, stored: found }] : [];
   });
   // Databases report neither keys nor nullability for a view, and mappings state neither for a join table.

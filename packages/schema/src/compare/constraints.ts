@@ -62,14 +62,15 @@ export class Constraints {
   obsoleteIndexes(): StoredIndex[] {
     const newNames = this.missingIndexes().flatMap(({ name }) => name ?? []);
     return this.#pair.stored.indexes.filter(
-      (index) => this.#isAbandoned(index) || newNames.some((name) => this.#database.means(name, index.name)),
+      (index) =>
+        this.#isAbandoned(index) || newNames.some((name) => this.#database.meansPart(name, index.name)),
     );
   }
 
   /** Whether an obsolete index must go before a new one can be made. */
   isInTheWay(old: StoredIndex, index: IndexModel): boolean {
     if (this.#database.dialect.ddl.uniqueConstraint && this.#isOnSameColumns(old, index)) return true;
-    return index.name !== undefined && this.#database.means(index.name, old.name);
+    return index.name !== undefined && this.#database.meansPart(index.name, old.name);
   }
 
   #isOnSameColumns(stored: StoredIndex, { columns, onlyFor }: IndexModel): boolean {
@@ -80,7 +81,7 @@ export class Constraints {
     const { key, indexes } = this.#pair.stored;
     // An expression index is matched by name, because the catalogue's text of an expression cannot be compared.
     const ownName = index.onlyFor && this.#database.ddl.indexName(this.#pair.table, index);
-    if (ownName && indexes.some(({ name }) => this.#database.means(ownName, name))) return true;
+    if (ownName && indexes.some(({ name }) => this.#database.meansPart(ownName, name))) return true;
     const kept = indexes.filter((stored) => !this.#isAbandoned(stored));
     return [{ name: '', columns: key, unique: true, isPlain: true }, ...kept].some((stored) =>
       serves(stored, index, this.#namesOf(index.columns)),
@@ -94,7 +95,7 @@ export class Constraints {
       (one) => columns.find((pair) => pair.stored.name === one)?.column ?? [],
     );
     return (
-      database.means(database.ddl.indexName(table, { columns: mapped, unique }), name) &&
+      database.meansPart(database.ddl.indexName(table, { columns: mapped, unique }), name) &&
       !table.indexes.some(
         (wanted) => wanted.unique === unique && serves(stored, wanted, this.#namesOf(wanted.columns)),
       )

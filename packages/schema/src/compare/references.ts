@@ -46,7 +46,7 @@ export function referenceFaults(
   return references.flatMap(({ label, columns, target }) => {
     if (!columns.every((column) => table.columns.includes(column))) return [];
     const partIn = (key: StoredForeignKey, { name }: ColumnModel): number =>
-      key.columns.findIndex((each) => database.means(name, each));
+      key.columns.findIndex((each) => database.meansPart(name, each));
     const keys = stored.foreignKeys.filter(
       (key) =>
         key.columns.length === columns.length &&
@@ -57,7 +57,7 @@ export function referenceFaults(
       columns.map((column) => key.targetColumns[partIn(key, column)] ?? '');
     const isRight = (key: StoredForeignKey): boolean =>
       key.targetColumns.length === 0 ||
-      referred(key).every((name, part) => database.means(target.key[part]!.column.name, name));
+      referred(key).every((name, part) => database.meansPart(target.key[part]!.column.name, name));
     const [key] = keys;
     if (!key || keys.some(isRight)) return [];
     const names = (list: readonly ColumnModel[]): string => list.map(({ name }) => unquoted(name)).join(', ');

@@ -25,6 +25,8 @@ function withoutClauses({ syntax }: Database, sqlType: string): string {
 
 /** Whether a column holds what a mapping says that it does. A size that the mapping leaves out may be any. */
 export function typeFits(database: Database, column: Mapped, stored: StoredColumn): boolean {
+  const exactly = column.columnType && database.catalogue.canonicalType?.(column.columnType);
+  if (exactly) return exactly === stored.sqlType;
   const sqlType = withoutClauses(database, sqlTypeOf(database, column));
   if (compact(sqlType) === compact(stored.sqlType)) return true;
   if (column.columnType === undefined) return holds(database, stored, column.type);
@@ -54,6 +56,7 @@ function holds(database: Database, stored: StoredColumn, wanted: ColumnType): bo
   // An integer column cannot hold a decimal with a scale, even if it can hold other decimals.
   if (type?.kind !== wanted.kind)
     return alsoHolds.includes(wanted.kind) && !(wanted.scale && database.dialect.capabilities.enforcesTypes);
+  if (wanted.kind === 'bytes') return (wanted.length ?? 0) <= (type.length ?? Infinity);
   if (wanted.kind !== 'decimal' || wanted.precision === undefined) return true;
   return wanted.precision === type.precision && (wanted.scale ?? 0) === type.scale;
 }
@@ -72,6 +75,8 @@ export function isWidening(database: Database, stored: StoredColumn, column: Map
     if (column.columnType !== undefined) return false;
     return to.kind === 'text' || (to.length ?? Infinity) >= (from.length ?? Infinity);
   }
+  // An unsigned type has no room for the negative values.
+  if (/\b(?:unsigned|zerofill|bit)\b/i.test(column.columnType ?? '')) return false;
   if (from.kind === 'integer' && to.kind === 'bigint') return true;
   if (from.kind !== 'decimal' || to.kind !== 'decimal' || from.precision === undefined) return false;
   const [fromScale, toScale] = [from.scale ?? 0, to.scale ?? 0];

@@ -58,18 +58,18 @@ export class History {
 
   /** The migration lock's id: a number below 2^29 that is the same for every process using this history table. */
   get lockId(): number {
-    return createHash('sha256').update(this.#table).digest().readUInt32BE() >>> 3;
+    return createHash('sha256').update(this.#database.idOf(this.#table)).digest().readUInt32BE() >>> 3;
   }
 
   async create(): Promise<void> {
     if (await this.#exists()) return;
-    const { syntax, dialect, executor } = this.#database;
+    const { syntax, dialect, executor, catalogue } = this.#database;
     const columns = COLUMNS.map(
       ([name, type, length]) =>
         `${syntax.quote(name)} ${dialect.ddl.columnType(columnTypeOf(type, { length }))} not null`,
     );
     await executor.update(
-      `create table ${this.#table} (${columns.join(', ')}, primary key (${syntax.quote('name')}))`,
+      `create table ${this.#table} (${columns.join(', ')}, primary key (${syntax.quote('name')}))${catalogue.historyOptions ?? ''}`,
     );
   }
 

@@ -8,6 +8,7 @@ import {
   type ScriptStatement,
 } from '../../../sql';
 import type { Database } from '../database';
+import { batchesOf, type Batch } from './batches';
 import { refuseUnanswered, wantsNoTransaction } from './directives';
 import { runningChecksums, statementsOf, type MigrationFile } from './files';
 import type { History, HistoryRow } from './history';
@@ -19,6 +20,8 @@ interface Migration extends MigrationFile {
   readonly isAtomic: boolean;
   /** The checksums, indexed by how many statements have run. The list is empty for a file that runs as a whole. */
   readonly checksums: readonly string[];
+  /** What is left to run of a file that does not run as a whole. */
+  readonly batches: readonly Batch[];
 }
 
 const REPORT_EVERY_MS = 2000;
@@ -35,10 +38,13 @@ export class Migrator {
   ) {}
 
   async apply(files: readonly MigrationFile[]): Promise<string[]> {
-    const rows = await this.lock.transaction(async () => {
+    const open = async (): Promise<HistoryRow[]> => {
       await this.history.create();
       return await this.history.read();
-    });
+    };
+    const rows = await (this.database.dialect.capabilities.transactionalDdl
+      ? this.lock.transaction(open)
+      : open());
     const applied: string[] = [];
     // Every file is read before any runs, so that a broken one does not stop a release halfway.
     const pending = pendingOf(files, rows, this.database.syntax);
@@ -58,7 +64,9 @@ export class Migrator {
         `${file.path} asks for no transaction, and on ${dialect.name} only a transaction keeps two runs apart.`,
       );
     }
-    return { ...file, statements, isAtomic, checksums: isAtomic ? [] : runningChecksums(statements) };
+    if (isAtomic) return { ...file, statements, isAtomic, checksums: [], batches: [] };
+    const batches = batchesOf(file, row?.statements ?? 0, catalogue, syntax);
+    return { ...file, statements, isAtomic, checksums: runningChecksums(statements), batches };
   }
 
   /** Applies one migration. Returns false if another process applied it first. */
@@ -90,7 +98,7 @@ export class Migrator {
     }
   }
 
-  /** Records each statement as it ends, so that the next run can carry on from there. */
+  /** Records each batch as it ends, so that the next run can carry on from there. */
   async #applyStepwise(migration: Migration, row: HistoryRow | undefined): Promise<boolean> {
     const { catalogue, session } = this.database;
     const from = row?.statements ?? 0;
@@ -99,13 +107,15 @@ export class Migrator {
         `Its first ${from} statement(s) have run and have changed since. Change only those after them.`,
       );
     }
+    if (from > 0) await this.#restoreSession(migration, from);
     this.#announce(
       row ? `Resuming ${migration.name} at statement ${from + 1}` : `Applying ${migration.name}`,
     );
     await this.#record(migration, 'running', from);
-    for (let at = from; at < migration.statements.length; at++) {
+    for (const batch of migration.batches) {
+      const at = batch.from;
       try {
-        await this.#runAndRecord(migration, at);
+        await this.#runAndRecord(migration, batch);
       } catch (error) {
         // A killed run may have finished this statement without recording it.
         const isInDoubt = at === from && row?.state === 'running' && error instanceof DatabaseError;
@@ -122,13 +132,21 @@ export class Migrator {
     return true;
   }
 
-  /** Runs a statement and records it, in one transaction if the statement allows, so a data change never runs twice. */
-  async #runAndRecord(migration: Migration, at: number): Promise<void> {
+  async #restoreSession({ statements }: Migration, from: number): Promise<void> {
+    const { catalogue, session } = this.database;
+    const texts = statements.map(({ sql }) => sql);
+    for (const sql of catalogue.resumption?.(texts.slice(0, from), texts.slice(from)) ?? [])
+      await session.run({ sql, oneOff: true, inScript: true }, []);
+  }
+
+  /** Runs a batch and records it, in one transaction if its statements allow, so a data change never runs twice. */
+  async #runAndRecord(migration: Migration, { from, to, isAlone }: Batch): Promise<void> {
     const { catalogue, executor } = this.database;
     const work = async (): Promise<void> => {
-      await this.#run(migration, at);
-      await this.#record(migration, 'running', at + 1);
+      for (let at = from; at < to; at++) await this.#run(migration, at, from);
+      await this.#record(migration, 'running', to);
     };
+    if (isAlone) return await work();
     try {
       await executor.transaction(work);
     } catch (error) {
@@ -137,20 +155,22 @@ export class Migrator {
     }
   }
 
-  async #run({ statements, text, isAtomic }: Migration, at: number): Promise<void> {
+  /** `first` is the statement that the next run starts from if this one fails. */
+  async #run({ statements, text, isAtomic }: Migration, at: number, first = at): Promise<void> {
     const { catalogue, session } = this.database;
     const { sql, start } = statements[at]!;
     if (performance.now() - this.#lastReport > REPORT_EVERY_MS)
       this.#announce(`Statement ${at + 1} of ${statements.length}`);
     try {
-      await session.run({ sql, oneOff: true }, []);
+      await session.run({ sql, oneOff: true, inScript: true }, []);
     } catch (error) {
       if (!(error instanceof StardustError)) throw error;
       const needsDirective =
         isAtomic && error instanceof DatabaseError && catalogue.refusesTransaction?.(error);
+      const restart = first === at ? 'it' : `statement ${first + 1}, where its transaction began`;
       const outcome = needsDirective
         ? "needs '-- stardust: no-transaction' at the top of the file"
-        : `failed, and ${isAtomic ? 'the file was rolled back' : 'the next run starts from it'}`;
+        : `failed, and ${isAtomic ? 'the file was rolled back' : `the next run starts from ${restart}`}`;
       throw prefixed(error, `Statement ${at + 1}, on line ${lineAt(text, start)}, ${outcome}: `);
     }
   }

@@ -1,10 +1,11 @@
-import type { StoredColumn, StoredIndex, TableChange } from '../../../dialect';
+import type { AlteredTable, StoredColumn, StoredIndex, TableChange } from '../../../dialect';
 import { sameName, unquoted, type ColumnModel, type IndexModel, type TableModel } from '../../../model';
 import type { TablePair } from '../compare/comparison';
 import { Constraints } from '../compare/constraints';
 import { defaultDiffers } from '../compare/defaults';
 import { isWidening, sqlTypeOf } from '../compare/types';
 import type { Database } from '../database';
+import type { Ddl } from '../ddl';
 import { likelyColumnRenames } from './renames';
 import { heldBack, isHeldBack, mayUndo, stepOf, type Step } from './step';
 
@@ -21,6 +22,7 @@ interface Proposal {
 export class TablePlan {
   readonly table: TableModel;
   readonly #database: Database;
+  readonly #ddl: Ddl;
   readonly #pair: TablePair;
   readonly #gap: string | undefined;
   readonly #constraints: Constraints;
@@ -29,9 +31,10 @@ export class TablePlan {
   /** Columns that a held-back step would create or retype. What depends on them waits for the next migration. */
   readonly #undecided: Set<ColumnModel>;
 
-  constructor(database: Database, pair: TablePair, gap: string | undefined) {
+  constructor(database: Database, ddl: Ddl, pair: TablePair, gap: string | undefined) {
     this.table = pair.table;
     this.#database = database;
+    this.#ddl = ddl;
     this.#pair = pair;
     this.#gap = gap;
     this.#constraints = new Constraints(database, pair);
@@ -69,7 +72,7 @@ export class TablePlan {
         this.#mindingGap(one),
       ),
       ...this.#riskyChanges(),
-    ];
+    ].map((one) => this.#mindingHiddenCharacters(one));
     const safe = proposals.filter(({ reason }) => reason === undefined);
     const risky = proposals.filter(({ reason }) => reason !== undefined);
     const allIndexSteps = this.#indexSteps(risky.flatMap(({ adds }) => adds ?? []));
@@ -101,6 +104,16 @@ export class TablePlan {
     return removal === undefined ? proposal : { ...proposal, reason: mayUndo(removal, this.#gap) };
   }
 
+  #mindingHiddenCharacters(proposal: Proposal): Proposal {
+    const { change, reason } = proposal;
+    if (!('column' in change) || change.kind === 'drop-column' || !change.column.hidesCharacters)
+      return proposal;
+    const doubt =
+      `This restates ${this.#labelOf(change.column.name)}, where a ? may stand for a character that the database ` +
+      'cannot show. Put any such character back first.';
+    return { ...proposal, reason: reason === undefined ? doubt : `${reason} ${doubt}` };
+  }
+
   /** What a change takes away from the table, if anything. */
   #removalBy(change: TableChange): string | undefined {
     const { stored } = this.#pair;
@@ -127,7 +140,7 @@ export class TablePlan {
           note: this.#noteOnText(column, stored),
         })),
       ...pair.columns
-        .filter(({ column, stored }) => isDecided(column) && defaultDiffers(database.syntax, column, stored))
+        .filter(({ column, stored }) => isDecided(column) && defaultDiffers(database, column, stored))
         .map(({ column, stored }): Proposal => ({
           change: { kind: 'set-default', column: stored, default: column.default! },
         })),
@@ -174,17 +187,18 @@ export class TablePlan {
 
   /** `heldAdditions` are the new columns whose steps are held back. */
   #indexSteps(heldAdditions: readonly ColumnModel[]): Step[] {
-    const { ddl, syntax } = this.#database;
+    const { catalogue, syntax } = this.#database;
     const obsolete = this.#constraints.obsoleteIndexes();
     const missing = this.#constraints
       .missingIndexes()
       .filter(
         ({ columns }) => !columns.some((one) => this.#undecided.has(one) || heldAdditions.includes(one)),
       );
-    const drop = ({ name }: StoredIndex): string =>
-      `drop index ${syntax.qualify(this.#schema, this.#database.spelling(name))}`;
+    const drop = (index: StoredIndex): string =>
+      catalogue.dropIndex?.(this.#target, index, obsolete) ??
+      `drop index ${syntax.qualify(this.#schema, this.#database.spelling(index.name))}`;
     const create = (index: IndexModel): string =>
-      ddl.createIndex(this.table, index, this.#constraints.isOverAnother(index));
+      this.#ddl.createIndex(this.table, index, this.#constraints.isOverAnother(index));
     const gap = this.#gap;
     if (gap === undefined) return stepOf([...obsolete.map(drop), ...missing.map(create)]);
     const blockerOf = (index: IndexModel): StoredIndex | undefined =>
@@ -234,12 +248,12 @@ export class TablePlan {
       );
   }
 
-  /** One step for each change, or one for all where the table must be rebuilt. */
+  /** One step for each change or each group that cannot be made apart, or one for all where the table must be rebuilt. */
   async #stepsFor(proposals: readonly Proposal[], earlier: readonly TableChange[]): Promise<Step[]> {
     const { stored } = this.#pair;
     const isRebuilt = this.#needsRebuild(proposals);
     const steps: Step[] = [];
-    for (const group of isRebuilt ? [proposals] : proposals.map((proposal) => [proposal])) {
+    for (const group of isRebuilt ? [proposals] : this.#grouped(proposals)) {
       const notes = group.flatMap(({ note }) => note ?? []);
       if (isRebuilt)
         notes.push(`This rebuilds ${stored.name}, with its rows, indexes, triggers and foreign keys.`);
@@ -255,18 +269,30 @@ export class TablePlan {
     return steps;
   }
 
+  #grouped(proposals: readonly Proposal[]): Proposal[][] {
+    const { catalogue } = this.#database;
+    let groups: Proposal[][] = [];
+    for (const proposal of proposals) {
+      const [first, ...others] = groups.filter((group) =>
+        group.some(({ change }) => catalogue.shareStatement?.(this.#pair.stored, change, proposal.change)),
+      );
+      if (first) first.push(...others.flat(), proposal);
+      groups = first ? groups.filter((group) => !others.includes(group)) : [...groups, [proposal]];
+    }
+    return groups;
+  }
+
   #needsRebuild(proposals: readonly Proposal[]): boolean {
     return proposals.some(({ change }) => this.#database.catalogue.needsRebuild(this.#pair.stored, change));
   }
 
   #alter(changes: readonly TableChange[], earlier: readonly TableChange[]): Promise<string[]> {
-    const { catalogue, session, syntax } = this.#database;
-    const schema = this.#schema === undefined ? undefined : syntax.storedName(this.#schema);
-    return catalogue.alter(session, { schema, table: this.#pair.stored }, changes, earlier);
+    const { catalogue, session } = this.#database;
+    return catalogue.alter(session, this.#target, changes, earlier);
   }
 
   #addition(column: ColumnModel): Proposal {
-    const definition = this.#database.ddl.column(this.table, column);
+    const definition = this.#ddl.column(this.table, column);
     const needsValues = !column.nullable && column.default === undefined;
     const cause = `${unquoted(column.name)} is not nullable and has no default`;
     return {
@@ -294,6 +320,11 @@ export class TablePlan {
     )
       return undefined;
     return `${this.#labelOf(stored.name)} becomes text, which your own SQL, views and checks then compare as text.`;
+  }
+
+  get #target(): AlteredTable {
+    const schema = this.#schema === undefined ? undefined : this.#database.syntax.storedName(this.#schema);
+    return { schema, table: this.#pair.stored };
   }
 
   get #schema(): string | undefined {

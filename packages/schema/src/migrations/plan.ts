@@ -1,9 +1,11 @@
 import { comparableName, unquoted, type ForeignKeyModel, type TableModel } from '../../../model';
 import type { Comparison, UnmappedTable } from '../compare/comparison';
 import type { Database } from '../database';
+import { Ddl } from '../ddl';
 import { TablePlan } from './plan-table';
 import { likelyTableRenames } from './renames';
 import { heldBack, isHeldBack, stepOf, type Step } from './step';
+import { storedTypesOf } from './stored-types';
 
 /**
  * The steps that bring the database to what the entities say: first those that run, then those held back.
@@ -15,7 +17,7 @@ export async function planMigration(
   comparison: Comparison,
   gap: string | undefined,
 ): Promise<Step[]> {
-  const { ddl } = database;
+  const ddl = new Ddl(database.dialect, database.defaultSchema, storedTypesOf(database, comparison));
   const mappedNames = new Set(comparison.pairs.map(({ table }) => comparableName(table.name)));
   // No entity can map a table whose name differs only in case from a mapped one's.
   const unmapped = comparison.unmapped.filter(
@@ -24,7 +26,7 @@ export async function planMigration(
   const renames = likelyTableRenames(database, comparison.missing, unmapped);
   const created = comparison.missing.filter((table) => !renames.has(table));
 
-  const plans = comparison.pairs.map((pair) => new TablePlan(database, pair, gap));
+  const plans = comparison.pairs.map((pair) => new TablePlan(database, ddl, pair, gap));
   const undecided = new Set([
     ...renames.keys(),
     ...plans.filter((plan) => plan.hasUndecidedKey).map(({ table }) => table),
@@ -57,10 +59,11 @@ export async function planMigration(
 function renameSteps(database: Database, table: TableModel, old: UnmappedTable, creation: string): Step[] {
   const { ddl, syntax } = database;
   const name = unquoted(table.name);
+  const newName = database.dialect.ddl.renamedTo?.(old.schema, table.name) ?? syntax.quote(table.name);
   return [
     heldBack(
       `${old.stored.name} may have been renamed to ${name}. If so, use this step, which keeps its rows.`,
-      `alter table ${nameOf(database, old)} rename to ${syntax.quote(table.name)}`,
+      `alter table ${nameOf(database, old)} rename to ${newName}`,
     ),
     heldBack(`If ${name} is a new table, use this step instead.`, ...ddl.createSequences(table), creation),
   ];

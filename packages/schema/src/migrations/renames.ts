@@ -36,7 +36,7 @@ export function likelyTableRenames(
 
 function likenessOf(database: Database, table: TableModel, old: StoredTable): number {
   const shared = table.columns.filter((one) =>
-    old.columns.some((other) => database.means(one.name, other.name)),
+    old.columns.some((other) => database.meansPart(one.name, other.name)),
   );
   const share = shared.length / Math.max(old.columns.length, table.columns.length);
   return share + (hasLikeName(table, old) ? LIKE_NAME_BONUS : 0);

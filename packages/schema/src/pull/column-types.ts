@@ -24,6 +24,10 @@ export async function chooseTypes(
       const warnOf = (problem: string): void => warn(`${table.name}.${column.name} ${problem}`);
       if (table.key.includes(column.name) && values.length < rows.length)
         warnOf('is in the primary key and holds NULL. Such rows cannot be told apart, so give them keys.');
+      if (column.hidesCharacters)
+        warnOf(
+          'has a ? in its type or its default, which may stand for a character that the database cannot show.',
+        );
       const type = choose(database, column, values, warnOf);
       const isKeyable = type.kind !== 'json' && !type.isArray;
       return [column, isKeyable || !table.key.includes(column.name) ? type : columnTypeOf('text')];

@@ -120,6 +120,8 @@ export class SourceWriter {
         nullable: stored.nullable || undefined,
         unique: isUnique || undefined,
         index: (own.length > 0 && !isUnique) || undefined,
+        // Writing the old value back would keep the database from setting a new one.
+        ...(stored.isSetOnUpdate && { updatable: false }),
         ...(stored.isReadOnly && { insertable: false, updatable: false }),
       }),
     };
