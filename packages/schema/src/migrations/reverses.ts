@@ -24,7 +24,8 @@ export function withoutReverses(fileNames: readonly string[]): string[] {
 export function refuseReversePart(text: string, statements: readonly ScriptStatement[]): void {
   for (const { index } of text.matchAll(MARKER)) {
     const isInStatement = statements.some(({ start, sql }) => start < index && index < start + sql.length);
-    if (isInStatement || !statements.some(({ start }) => start > index)) continue;
+    // Where a comment needs a space after its dashes, a marker without one starts a statement.
+    if (isInStatement || !statements.some(({ start }) => start >= index)) continue;
     throw new QueryError(
       `Line ${lineAt(text, index)} starts the reverse of the migration, which would run too. ` +
         'Remove that part, or the comment if it means something else.',

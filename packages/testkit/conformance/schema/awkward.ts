@@ -1,6 +1,6 @@
-import { profile, quoted, supports } from '../..';
+import { folded, profile, supports } from '../..';
 
-const USER = quoted('user');
+const USER = `"${folded('user')}"`;
 
 const { identityKey: identity, bytes, integer, bigint, comparableText: text } = profile.types;
 const { generatedKind: computed, datetime } = profile.sql;
@@ -8,8 +8,11 @@ const { generatedKind: computed, datetime } = profile.sql;
 /** A double quote within a quoted name, or what stands in for one. */
 const quote = supports('quotesInNames') ? '""' : '`';
 
+const isLoose = supports('looseForeignKeys');
+
 /** A schema with the names, keys and types that old databases have. */
-export const AWKWARD_SCHEMA = `
+export const AWKWARD_SCHEMA =
+  profile.sql.fromStandard(`
   create table ${USER} (id ${identity}, "first name" varchar(40) not null, user_id ${integer}, "userId" ${integer},
     "select" ${text} default 'it''s "new"', "2fa" boolean default false not null,
     "größe" double precision, "名前" ${text},
@@ -21,10 +24,10 @@ export const AWKWARD_SCHEMA = `
     seller_id ${integer} references ${USER} (id), placed timestamp default current_timestamp not null,
     total numeric(10, 2) default 0 not null check (total >= 0), twice numeric(12, 2) generated always as (total * 2) ${computed});
   create table "Order Details" ("OrderID" ${integer} references "Order" ("OrderID"), line ${integer}, note ${text},
-    primary key (line, "OrderID"));
+    primary key (line, "OrderID")${isLoose ? '' : ', unique ("OrderID", line)'});
   create table shipments (id ${bigint} primary key, o ${integer}, l ${integer}, label ${bytes},
     foreign key (o, l) references "Order Details" ("OrderID", line));
-  create table parcels (id ${identity}, shipment_id ${integer} references shipments (id),
+  create table parcels (id ${identity}, shipment_id ${isLoose ? integer : bigint} references shipments (id),
     email varchar(80) references ${USER} (email));
   create table profile (user_id ${integer} primary key references ${USER} (id), born date);
   create table passport (code varchar(9) primary key, holder_id ${integer} unique references ${USER} (id));
@@ -42,7 +45,7 @@ export const AWKWARD_SCHEMA = `
   create table audit_log (at timestamp, user_id ${integer} references ${USER} (id), what ${text});
   create view "Big Orders" as select "OrderID", total, total + 1 as more from "Order" where total > 10;
   create index order_placed on "Order" (placed, total);
-  create index user_lower on ${USER} (lower(email));
+  ${supports('expressionIndexes') ? `create index user_lower on ${USER} ((lower(email)));` : ''}
 
   insert into ${USER} ("first name", user_id, "userId", "a${quote}b", "?", "__proto__", "名前", email)
     values ('Ann', 1, 2, 'q', 'w', 'p', '杏', 'a@x');
@@ -66,4 +69,4 @@ export const AWKWARD_SCHEMA = `
   insert into ratings values (1, 'gift', 5);
   insert into audit_log values (${datetime('timestamp', '2024-01-31 09:30:00')}, 1, 'in');
   insert into audit_log select * from audit_log;
-${profile.oddities.script}`;
+`) + profile.oddities.script;

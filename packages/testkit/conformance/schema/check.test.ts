@@ -2,7 +2,7 @@ import { Column, Id, ManyToMany, ManyToOne, Version, defineEntity, types } from 
 import { assertSchema, checkSchema, createScript, databaseDiagram, entityDiagram } from 'stardust-orm/schema';
 import { dao, db, fixture, folded, newDao, profile, supports, useDatabase } from '../..';
 import * as dealers from '../../fixtures/models/dealers';
-import { entity, expectInStep, useFolder } from './support';
+import { entity, executeStandard, expectInStep, useFolder } from './support';
 
 useDatabase();
 useFolder();
@@ -87,9 +87,9 @@ describe('check', () => {
   });
 
   test('follows the database in whether case matters', async () => {
-    await db.execute('create table "Car" (id integer primary key)');
+    await executeStandard('create table "Car" (id integer primary key)');
     expect(await kindsFor({ id: Id('integer') })).toEqual(
-      supports('caseSensitiveNames') ? ['missing-table'] : [],
+      supports('caseBlindQuotedTables') ? [] : ['missing-table'],
     );
   });
 
@@ -185,7 +185,7 @@ describe('the diagram', () => {
   test('of the database has the lines of its entities, apart from types', async () => {
     const { Post, Tag } = blog(
       supports('quotesInNames') ? '100% "tags"' : '100% tags',
-      supports('comparableLobs') ? 'text' : 'string',
+      supports('uniqueLobs') ? 'text' : 'string',
     );
     await dao.createTables([Post, Tag]);
     const linesOf = (diagram: string) =>

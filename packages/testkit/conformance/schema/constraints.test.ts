@@ -10,8 +10,8 @@ import {
   UniqueViolationError,
 } from 'stardust-orm';
 import { assertSchema, checkSchema } from 'stardust-orm/schema';
-import { dao, db, make, newDao, profile, useDatabase } from '../..';
-import { entity, expectInStep, migrateTo, propose, useFolder } from './support';
+import { dao, make, newDao, profile, useDatabase } from '../..';
+import { entity, executeStandard, expectInStep, migrateTo, propose, useFolder } from './support';
 
 useDatabase();
 useFolder();
@@ -27,7 +27,7 @@ const kindsOf = async (entities) => (await check(entities)).problems.map(({ kind
 describe('a foreign key to other columns than the key', () => {
   const code = Column('integer', { unique: true });
   beforeEach(() =>
-    db.execute(`
+    executeStandard(`
       create table store (id integer primary key, code integer not null unique);
       create table car (id integer primary key, store_code integer references store (code));
       create table store_car (store_code integer references store (code), car_id integer references car (id))`),

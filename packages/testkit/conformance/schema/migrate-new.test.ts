@@ -6,7 +6,9 @@ import { dao, db, fixture, folded, newDao, profile, supports, testWith, useDatab
 import * as dealers from '../../fixtures/models/dealers';
 import {
   accept,
+  doubleQuoted,
   entity,
+  executeStandard,
   expectInStep,
   folder,
   inAnyCase,
@@ -89,9 +91,11 @@ describe('on a table with rows', () => {
       `NOTE: This fails if ${folded('car')} has rows`,
     );
     await expect(migrateUp(dao, { dir: folder })).rejects.toThrow(outcomeOfFailure());
+    // Where the database would make values up, the column is added as nullable first.
+    const added = supports('refusesUnfilledColumns') ? {} : { doors: null };
     expect(await cars()).toEqual([
-      { id: 1, model: 'V70' },
-      { id: 2, model: '240' },
+      { id: 1, model: 'V70', ...added },
+      { id: 2, model: '240', ...added },
     ]);
   });
 
@@ -112,8 +116,10 @@ describe('on a table with rows', () => {
     await db.execute('create index mine on car (id, model)');
     await migrateTo([car({ model: Column('string', { unique: true }) })]);
     const Car = car({ model: Column('string', { index: true }) });
-    expect(running((await migrateTo([Car])).sql)).toMatch(
-      inAnyCase(/^drop index "car_model_uq_\w+";\ncreate index "car_model_ix_\w+" on "car" \("model"\);$/),
+    const [drop, ...rest] = running((await migrateTo([Car])).sql).split('\n');
+    expect(drop).toMatch(inAnyCase(new RegExp(`^${profile.expected.dropIndex.source}$`)));
+    expect(doubleQuoted(rest.join('\n'))).toMatch(
+      inAnyCase(/^create index "car_model_ix_\w+" on "car" \("model"\);$/),
     );
     await expectInStep([Car]);
   });
@@ -178,7 +184,7 @@ describe('on a table with rows', () => {
   );
 
   test('keeps a name with line breaks within its comment', async () => {
-    await db.execute('create table "a\ndrop table car;\r\n\rb" (x integer)');
+    await executeStandard('create table "a\ndrop table car;\r\n\rb" (x integer)');
     await migrateTo([car()]);
     expect(await cars()).toHaveLength(2);
   });

@@ -4,6 +4,7 @@ import { migrateUp, migrationStatus } from 'stardust-orm/schema';
 import { dao, db, supports, useDatabase } from '../..';
 import {
   accept,
+  doubleQuoted,
   entity,
   expectInStep,
   folder,
@@ -68,7 +69,9 @@ describe.each([
       seen: Column('timestamp', { default: 'current_timestamp', index: true }),
     });
     const { path, sql } = (await propose([Ship, Port]))!;
-    expect(running(sql)).toMatch(inAnyCase(/create table "port"[^]*add .*"flag"[^]*create index "ship_flag/));
+    expect(doubleQuoted(running(sql))).toMatch(
+      inAnyCase(/create table "port"[^]*add .*"flag"[^]*create index "ship_flag/),
+    );
     expect(running(sql)).not.toMatch(/\bdrop\b/);
 
     writeFileSync(theirs.path, theirs.sql);

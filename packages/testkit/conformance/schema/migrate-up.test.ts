@@ -124,8 +124,9 @@ test('refuses a wrong folder, a wrong directive and an open transaction', async 
 test('cascades deletes as the application would', async () => {
   write(
     '2_data.sql',
-    `create table a (id integer primary key); create table b (id integer references a on delete cascade);
-    insert into a values (1); insert into b values (1); delete from a;`,
+    profile.sql
+      .fromStandard(`create table a (id integer primary key); create table b (id integer references a on delete cascade);
+    insert into a values (1); insert into b values (1); delete from a;`),
   );
   await up();
   expect(await db.query('select * from b')).toEqual([]);
@@ -161,7 +162,9 @@ describe('in several processes', () => {
   test('a run gives up on a lock that is held too long', async () => {
     const other = newExecutor();
     await up();
-    write('2_held.sql', log('held'));
+    // Where only rows can be locked, the file must wait for one.
+    await db.execute(log('locked'));
+    write('2_held.sql', 'delete from log');
     await other.transaction(async () => {
       await other.update(profile.sql.lockTable('log'));
       // Where only one connection can write, this transaction already holds the lock on migrations.

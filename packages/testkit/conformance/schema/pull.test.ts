@@ -5,7 +5,17 @@ import { pullEntities } from 'stardust-orm/schema';
 import { dao, db, fixture, folded, make, newDao, profile, useDatabase } from '../..';
 import { describeWithChinook, loadChinook } from '../../fixtures/chinook';
 import { AWKWARD_SCHEMA } from './awkward';
-import { expectInStep, filesIn, folder, inAnyCase, launch, root, useFolder, write } from './support';
+import {
+  executeStandard,
+  expectInStep,
+  filesIn,
+  folder,
+  inAnyCase,
+  launch,
+  root,
+  useFolder,
+  write,
+} from './support';
 
 useDatabase();
 useFolder();
@@ -205,7 +215,7 @@ describe('an awkward schema', () => {
 describe('the files', () => {
   const { integer } = profile.types;
   beforeEach(() =>
-    db.execute(`create table stores (store_id ${integer} primary key, name varchar(80) not null unique);
+    executeStandard(`create table stores (store_id ${integer} primary key, name varchar(80) not null unique);
       create table cars (vin varchar(17) primary key, price numeric(10, 2), store_id ${integer} not null references stores);`),
   );
 

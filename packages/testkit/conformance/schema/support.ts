@@ -15,7 +15,7 @@ import { dirname, join } from 'node:path';
 import { globSync } from 'tinyglobby';
 import { defineEntity, type Class } from 'stardust-orm';
 import { checkSchema, migrateUp, newMigration } from 'stardust-orm/schema';
-import { newDao, supports } from '../..';
+import { db, newDao, profile, supports } from '../..';
 
 export const root = join(__dirname, '../../../..');
 
@@ -26,6 +26,12 @@ export const outcomeOfFailure = () =>
 /** The tools show names and types as the database stores them, which may be in upper case. */
 export const inAnyCase = (pattern: RegExp) =>
   supports('lowerCaseNames') ? pattern : new RegExp(pattern, `${pattern.flags}i`);
+
+/** Runs a script that has names in double quotes, or references on its columns. */
+export const executeStandard = (script: string) => db.execute(profile.sql.fromStandard(script));
+
+/** Statements with their names in double quotes, however the database quotes them. */
+export const doubleQuoted = (sql: string) => sql.replaceAll('`', '"');
 
 /** The test's own folder, set anew before each test. */
 export let folder: string;
