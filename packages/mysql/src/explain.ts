@@ -7,6 +7,8 @@ export async function explain(db: Queryable, sql: string, params: Row): Promise<
     throw new QueryError('explain never runs a statement, so it takes no ANALYZE.', { sql });
   const { rows, columns } = await db.run({ sql: `explain ${sql}`, oneOff: true, wantsColumns: true }, params);
   const lineOf = (row: Row): string =>
-    row.flatMap((value, at) => (value === null ? [] : `${columns![at]!.name}: ${String(value)}`)).join(', ');
+    row
+      .flatMap((value, at) => (value === null ? [] : `${columns![at]!.name}: ${value as string | number}`))
+      .join(', ');
   return rows.map(lineOf).join('\n');
 }
