@@ -1,6 +1,6 @@
 import type { DialectId, Driver, OpenOptions, OpenedDatabase } from '../../../../dialect';
 import { singleConnection } from '../../../../executor';
-import { ConfigurationError, ConnectionTimeoutError, getOrCreate } from '../../../../sql';
+import { ConfigurationError, ConnectionTimeoutError, generate, getOrCreate } from '../../../../sql';
 import { serverOf, type Server } from '../../servers';
 import { Commands } from './commands';
 import { MysqlConnection } from './connection';
@@ -48,7 +48,9 @@ function open(url: string, { poolSize }: OpenOptions): OpenedDatabase {
   const driver = mysql2();
   if (!URL.canParse(url))
     throw new ConfigurationError("The URL is not like 'mysql://user:password@host:3306/shop'.");
-  const pool = driver.createPool({ uri: url, connectionLimit: poolSize });
+  // The driver generates its row parsers, unless it is told that the process forbids that.
+  const disableEval = generate({}, 'return true') === undefined;
+  const pool = driver.createPool({ uri: url, connectionLimit: poolSize, disableEval });
   ownPools.add(pool);
   return { source: pool, identify: (timeout) => identify(pool, timeout), close: () => endPool(pool) };
 }
