@@ -1,7 +1,7 @@
 import { rowsOf, type MigrationGuard, type Queryable } from '../../../dialect';
 import { keyword, nameOf, type Token } from '../../../sql';
 import { openingWords } from '../syntax/statements';
-import { itemsOf, tokensOf } from '../syntax/tokens';
+import { itemsOf, textOf, tokensOf } from '../syntax/tokens';
 
 /** One part of a SET. Its target is `@name` for a user's variable, and `@@name` for a setting of the session. */
 export interface Assignment {
@@ -54,14 +54,21 @@ export async function prepareMigration(
   const targets = new Set<string>();
   const undoing: string[] = [];
   const [schema] = (await rowsOf<[string | null]>(db, 'select database()'))[0]!;
+  const home = schema === null ? undefined : `\`${schema.replaceAll('`', '``')}\``;
+  let current = home;
   for (const sql of statements) {
     const words = openingWords(sql);
     if (words[0] === 'set') for (const { target } of assignmentsOf(tokensOf(sql))) targets.add(target);
-    if (words[0] === 'use' && schema !== null) undoing.push(`use \`${schema.replaceAll('`', '``')}\``);
+    if (words[0] === 'use') current = tokensOf(sql)[1]?.text;
     const table = words.includes('temporary') && temporaryTableOf(tokensOf(sql));
-    if (table) undoing.unshift(`drop temporary table if exists ${table.map(({ text }) => text).join('')}`);
+    if (table)
+      undoing.push(
+        `drop temporary table if exists ${table.length === 1 ? `${current}.` : ''}${textOf(table)}`,
+      );
   }
-  const settings = [...targets].filter((target) => /^@@\w+$/.test(target));
+  if (home !== undefined && statements.some((sql) => openingWords(sql)[0] === 'use'))
+    undoing.push(`use ${home}`);
+  const settings = [...targets].filter((target) => /^@@?\w+$/.test(target));
   for (const [at, setting] of settings.entries()) {
     // A saved clock would stand still.
     const saved = setting === '@@timestamp' ? 'default' : `@stardust_saved_${at}`;
