@@ -5,8 +5,9 @@ import { createServer, type AddressInfo } from 'node:net';
 import { inspect } from 'node:util';
 import pg from 'pg';
 import { ConnectionError, ConnectionTimeoutError, SqlExecutor } from 'stardust-orm';
-import { collect, db, failureOf, fixture, source, useDatabase } from '../..';
+import { db, failureOf, fixture, source, useDatabase } from '../..';
 import { addNote, createNotes, noteIds } from '../../conformance/executor/support';
+import { testJoining } from '../../fixtures/suites/joining';
 
 useDatabase();
 beforeEach(createNotes);
@@ -47,27 +48,7 @@ const OWNERS = {
   },
 };
 
-describe.each(Object.entries(OWNERS))('in a transaction that %s owns', (_, inTransaction) => {
-  const join = (client) =>
-    db.withConnection(client, async () => {
-      await db.transaction(() => addNote(2));
-      await failureOf(db.transaction(() => addNote(1)));
-      expect(await collect(db.stream('select id from note order by id'))).toEqual([{ id: 1 }, { id: 2 }]);
-      expect(await db.outsideTransaction(() => noteIds())).toEqual([]);
-    });
-
-  test('work commits with it', async () => {
-    await inTransaction(join);
-    expect(await noteIds()).toEqual([1, 2]);
-  });
-
-  test('work rolls back with it', async () => {
-    await expect(
-      inTransaction((client) => join(client).then(() => Promise.reject(new Error('boom')))),
-    ).rejects.toThrow('boom');
-    expect(await noteIds()).toEqual([]);
-  });
-});
+testJoining(OWNERS);
 
 test('a client that other code released in mid-transaction swallows no write', async () => {
   const pool = fixture.open(1) as pg.Pool;

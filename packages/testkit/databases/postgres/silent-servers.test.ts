@@ -1,16 +1,7 @@
 import { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
-import {
-  CancelledError,
-  Column,
-  ConnectionError,
-  DaoManager,
-  Entity,
-  Id,
-  SqlExecutor,
-  connect,
-} from 'stardust-orm';
+import { CancelledError, Column, DaoManager, Entity, Id, SqlExecutor, connect } from 'stardust-orm';
 import { dao, db, fixture, make, useDatabase } from '../..';
 import { FaultyProxy } from '../../fixtures/proxy';
 
@@ -57,18 +48,8 @@ test('a pool whose handshakes stall keeps no queue, and recovers when the server
   expect(answer).toBe(1);
 });
 
-test('close ends while a handshake stalls', async () => {
-  const own = await connect(proxy.url, { acquireTimeout: 100 });
-  proxy.ignoresNewConnections = true;
-  proxy.cutAll();
-  await sleep(50);
-  await expect(own.get(Shelf, 1)).rejects.toThrow(ConnectionError);
-  await own.close();
-  await expect(own.get(Shelf, 1)).rejects.toThrow('was closed');
-});
-
 test('a timeout covers each kind of round trip that gets no reply', async () => {
-  const limit = { timeout: 200 };
+  const limit = { timeout: 1000 };
   const leaveStream = async (own) => {
     for await (const _ of own.newQuery(Shelf).stream(limit)) return;
   };
@@ -82,8 +63,10 @@ test('a timeout covers each kind of round trip that gets no reply', async () => 
   // Each has a proxy of its own, so that they can wait side by side.
   const outcomes = calls.map(async ([lost, call]) => {
     const lossy = await FaultyProxy.start(fixture.url);
-    const losing = lossy.loseReplyTo(lost, 'stall');
     const own = new DaoManager(poolWith({ connectionString: lossy.url }), fixture.dialect);
+    // On a busy machine, connecting could use up the timeout before the statement is sent.
+    await own.executor.query('select 1');
+    const losing = lossy.loseReplyTo(lost, 'stall');
     const outcome = await call(own).then(
       () => 'ended',
       (error) => error.name,

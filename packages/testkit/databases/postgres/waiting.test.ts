@@ -1,58 +1,11 @@
-import { once } from 'node:events';
-import { connect as dial, createServer } from 'node:net';
-import { CancelledError, ConnectionError, connect } from 'stardust-orm';
-import { collect, db, fixture, newExecutor, useDatabase } from '../..';
+import { CancelledError } from 'stardust-orm';
+import { collect, db, newExecutor, useDatabase } from '../..';
 import { addNote, createNotes, latch, noteIds, numbers } from '../../conformance/executor/support';
+import { testSilentServers } from '../../fixtures/suites/silent-servers';
 
 useDatabase();
 beforeEach(createNotes);
-
-/** A way to the database that can drop all that is sent, without closing a connection. */
-async function freezable() {
-  const url = new URL(fixture.url);
-  const { port, hostname } = url;
-  const sockets = [];
-  const proxy = createServer((client) => {
-    const server = dial(Number(port), hostname);
-    for (const [from, to] of [
-      [client, server],
-      [server, client],
-    ])
-      sockets.push(from.on('error', () => {}).on('data', (bytes) => route.isFrozen || to.write(bytes)));
-  }).listen(0, '127.0.0.1');
-  await once(proxy, 'listening');
-  url.host = `127.0.0.1:${proxy.address().port}`;
-  const route = {
-    url: url.href,
-    isFrozen: false,
-    [Symbol.dispose]() {
-      proxy.close();
-      for (const socket of sockets) socket.destroy();
-    },
-  };
-  return route;
-}
-
-test('a timeout ends a call to a server that has stopped answering', async () => {
-  using server = await freezable();
-  await using dao = await connect(server.url);
-  await noteIds(dao.executor);
-  server.isFrozen = true;
-  await expect(dao.executor.query('select 1', [], { timeout: 50 })).rejects.toThrow(ConnectionError);
-  server.isFrozen = false;
-  expect(await noteIds(dao.executor)).toEqual([]);
-});
-
-test('a timeout ends a read from a replica that has stopped answering', async () => {
-  using replica = await freezable();
-  await using dao = await connect(fixture.url, { replicas: [replica.url] });
-  await dao.executor.readFrom('replica', async () => {
-    await noteIds(dao.executor);
-    replica.isFrozen = true;
-    await expect(dao.executor.query('select 1', [], { timeout: 50 })).rejects.toThrow(CancelledError);
-    expect(await noteIds(dao.executor)).toEqual([]);
-  });
-});
+testSilentServers();
 
 test("a batch's timeout covers its commit", async () => {
   await db.execute('create table seat (n integer unique deferrable initially deferred)');
