@@ -95,6 +95,8 @@ export abstract class BulkBuilder<out Entity, out Aliases> {
         for (const lock of find.locks) await plans.run(inner, runnable(lock), [...values, keys]);
         keys = keysOf(await stillMatching(inner, find.recheck, rows, finding.statement, [...values, keys]));
       }
+      // Even for no keys, a change may scan its table and wait for the locks of other rows.
+      if (keys.length === 0) return 0;
       for (const change of changes) await plans.run(inner, runnable(change), [...values, keys]);
       return keys.length;
     });
