@@ -10,7 +10,7 @@ const GIVE_UP_MS = 2000;
  */
 export async function cancelStatement(
   { config, threadId }: NativeConnection,
-  serverIdentity: string,
+  serverIdentity: string | undefined,
 ): Promise<'delivered' | 'not sent' | 'unanswered'> {
   // A socket that was given ready-made cannot be opened a second time.
   if (config.stream && typeof config.stream !== 'function') return 'not sent';

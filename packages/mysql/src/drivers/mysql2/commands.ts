@@ -1,10 +1,7 @@
-import { BoundedCache } from '../../../../sql';
 import type { NativeCommand, NativeConnection, NativeField, NativeQuery, ResultCallback } from './native';
 import type { BoundStatement } from './parameters';
+import { PreparedStatements } from './prepared';
 import { EXACT_ROWS, adjustFields } from './results';
-
-/** The server allows 16,382 prepared statements in all, to 151 connections. The driver alone would keep 16,000 on each. */
-const PREPARED_STATEMENTS = 100;
 
 /** Other statements are sent as text where they have no values, since some of them cannot be prepared. */
 const WORTH_PREPARING = /^(?:select|with|insert|update|delete)\b/i;
@@ -16,7 +13,7 @@ export class Commands {
   readonly #native: NativeConnection;
   /** A pool's own `typeCast` function gives way only to another function. */
   readonly #typeCast: unknown;
-  readonly #prepared = new BoundedCache<string, string>(PREPARED_STATEMENTS, (sql) => this.#unprepare(sql));
+  readonly #prepared = new PreparedStatements((sql) => this.#unprepare(sql));
 
   constructor(native: NativeConnection) {
     this.#native = native;
@@ -24,11 +21,13 @@ export class Commands {
   }
 
   /** Without a callback, the command gives its rows as events. */
-  send({ sql, values, isReusable }: BoundStatement, callback?: ResultCallback): NativeCommand {
+  send(statement: BoundStatement, callback?: ResultCallback): NativeCommand {
+    const { sql, values, isReusable } = statement;
     const query = this.#queryOf(sql, values);
     if (values.length === 0 && !(isReusable && WORTH_PREPARING.test(sql)))
       return this.#native.query(query, callback).on('fields', adjustFields);
-    if (isReusable && this.#prepared.get(sql) === undefined) this.#prepared.set(sql, sql);
+    if (isReusable) this.#prepared.use(statement);
+    else this.#unprepare(sql);
     const command = this.#native.execute(query, callback).on('fields', adjustFields);
     return isReusable ? command : command.on('end', () => this.#unprepare(sql));
   }
@@ -53,7 +52,7 @@ export class Commands {
     });
   }
 
-  /** Closes the statements that are prepared, to make room on a server that has reached its limit. */
+  /** Closes the statements that are prepared, so that each is prepared anew when it next runs. */
   unprepareAll(): void {
     this.#prepared.clear();
   }

@@ -13,11 +13,12 @@ import { changesSession, commitsImplicitly, openingWords, transactionControl } f
 import { cancelStatement } from './cancel';
 import { Commands } from './commands';
 import { MysqlCursor } from './cursor';
-import { isConnectionLoss } from './errors';
+import { asConnectionLoss, isConnectionLoss } from './errors';
 import type { NativeConnection, NativeError, NativeField, NativeHeader } from './native';
 import { bind, type BoundStatement } from './parameters';
+import { noteSchemaChange } from './prepared';
 import { columnsOf, resultOfHeader, resultOfRows } from './results';
-import { applySettings, greet } from './session';
+import { applySettings, greet, type Greeting } from './session';
 
 const STATUS = { inTransaction: 0x1, autocommit: 0x2, noBackslashEscapes: 0x200 };
 const FOUND_ROWS = 0x2;
@@ -25,6 +26,8 @@ const TOO_MANY_PREPARED = 1461;
 
 /** Most statements start so, and need no closer look. */
 const ORDINARY = /^(?:select|insert|update|delete|release|with) /;
+
+const SCHEMA_CHANGES = ['create', 'alter', 'drop', 'rename'];
 
 /** KILL QUERY makes these functions return early, and their statement then succeeds. */
 const WAITING_FUNCTION = /^\s*(?:select|do)\b.*\b(?:sleep|benchmark|get_lock)\s*\(/is;
@@ -36,11 +39,15 @@ export class MysqlConnection implements Connection {
   readonly #commands: Commands;
   #isLost = false;
   #isSetUp = false;
-  #serverIdentity = '';
+  #greeting: Greeting | undefined;
+  /** How much had been sent when the last loan ended. Any more since shows that other code has used the session. */
+  #bytesAtReturn: number | undefined;
   /** Whether the user's SQL has left a setting or a lock on the session since it was set up. */
   #hasChangedSession = false;
   #isHalfChanged = false;
   #hasOwnAutocommitOff = false;
+  /** Whether the server has rolled back a transaction in this loan, which with autocommit off its flags do not show. */
+  #wasRolledBack = false;
   #cursor: MysqlCursor | undefined;
   #cancels = 0;
   #pendingCancels = 0;
@@ -69,10 +76,26 @@ export class MysqlConnection implements Connection {
     return this.#pendingCancels > 0;
   }
 
-  /** Begins a new loan. `mayHaveBeenShared` says that other code may have used the session, and so changed its settings. */
-  lend(mayHaveBeenShared: boolean): this {
-    if (mayHaveBeenShared || this.#hasChangedSession) this.#isSetUp = false;
+  /** Whether the session is as it was set up, with no changes by the user's SQL or by other code. */
+  get isAsSetUp(): boolean {
+    return (
+      this.#isSetUp &&
+      !this.#hasChangedSession &&
+      this.#bytesAtReturn !== undefined &&
+      this.#bytesAtReturn === this.#native.stream.bytesWritten
+    );
+  }
+
+  /** Begins a new loan. Unless the last one ended with `takeBack`, the session is set up again. */
+  lend(): this {
+    this.#isSetUp = this.isAsSetUp;
+    this.#bytesAtReturn = undefined;
+    this.#wasRolledBack = false;
     return this;
+  }
+
+  takeBack(): void {
+    this.#bytesAtReturn = this.#native.stream.bytesWritten;
   }
 
   run(statement: Statement, params: Row, inTransaction: boolean): Promise<Result> {
@@ -100,6 +123,11 @@ export class MysqlConnection implements Connection {
     // As on other databases, a stream on a connection of its own cannot write, since a failed commit would go unreported.
     const ownsTransaction = sharing === 'none' && !this.inTransaction();
     if (ownsTransaction) await this.#commands.ask('start transaction read only');
+    // The driver would report a closed connection before the cursor listens.
+    if (this.#isLost || ['error', 'disconnected'].includes(this.#native.state ?? '')) {
+      this.#isLost = true;
+      throw asConnectionLoss(new Error('The connection is closed.'));
+    }
     const cursor = new MysqlCursor(this.#native, this.#commands.send(bound), {
       cancel: () => this.cancel(),
       onEnd: async (error) => {
@@ -117,7 +145,8 @@ export class MysqlConnection implements Connection {
   /** With autocommit off, each statement is part of a transaction that the connection's owner must end. */
   inTransaction(): boolean | undefined {
     if (!this.#isSetUp) return undefined;
-    return this.hasOpenTransaction || (!this.#has(STATUS.autocommit) && !this.#hasOwnAutocommitOff);
+    if (this.hasOpenTransaction) return true;
+    return !this.#wasRolledBack && !this.#has(STATUS.autocommit) && !this.#hasOwnAutocommitOff;
   }
 
   get hasOpenTransaction(): boolean {
@@ -137,7 +166,8 @@ export class MysqlConnection implements Connection {
   async cancel(): Promise<void> {
     this.#cancels++;
     this.#pendingCancels++;
-    if ((await cancelStatement(this.#native, this.#serverIdentity)) !== 'unanswered') this.#pendingCancels--;
+    if ((await cancelStatement(this.#native, this.#greeting?.serverIdentity)) !== 'unanswered')
+      this.#pendingCancels--;
   }
 
   hangUp(): void {
@@ -151,7 +181,10 @@ export class MysqlConnection implements Connection {
 
   async #setUp(): Promise<void> {
     await this.#cursor?.spill();
-    this.#serverIdentity ||= await greet(this.#commands, this.#server);
+    const greeting = await greet(this.#commands, this.#server);
+    // A prepared statement goes on using the database that was current when it was prepared.
+    if (greeting.database !== this.#greeting?.database) this.#commands.unprepareAll();
+    this.#greeting = greeting;
     await applySettings(this.#commands, this.#server);
     this.#isSetUp = true;
     this.#hasChangedSession = false;
@@ -199,13 +232,20 @@ export class MysqlConnection implements Connection {
       throw new TransactionError('A savepoint needs an open transaction.', { sql: statement.sql });
     const [wasOpen, hadAutocommit] = [this.hasOpenTransaction, this.#has(STATUS.autocommit)];
     this.#hasChangedSession ||= changesSession(words);
-    const result = await this.#send(statement, bound);
+    const result = await this.#send(statement, bound).finally(() => this.#outdateStatements(words));
     if (hadAutocommit !== this.#has(STATUS.autocommit)) this.#hasOwnAutocommitOff = hadAutocommit;
     if (!inTransaction || !wasOpen || this.hasOpenTransaction || transactionControl(words)) return result;
     throw new TransactionError(
       'This statement has run and has ended the transaction, whose work so far may be committed. Run it outside one.',
       { sql: statement.sql },
     );
+  }
+
+  #outdateStatements([first = '']: readonly string[]): void {
+    if (SCHEMA_CHANGES.includes(first)) noteSchemaChange();
+    if (first !== 'use') return;
+    this.#commands.unprepareAll();
+    this.#greeting &&= { ...this.#greeting, database: null };
   }
 
   #send(statement: Statement, bound: BoundStatement, isRetry = false): Promise<Result> {
@@ -234,6 +274,7 @@ export class MysqlConnection implements Connection {
     await ask()
       .catch(ask)
       .catch(() => this.hangUp());
+    this.#wasRolledBack ||= !this.hasOpenTransaction;
   }
 
   #resultOf({ wantsColumns }: Statement, rows: unknown, fields: unknown): Result {

@@ -1,5 +1,4 @@
 import type { DialectId, Driver, OpenOptions, OpenedDatabase } from '../../../../dialect';
-import { singleConnection } from '../../../../executor';
 import { ConfigurationError, ConnectionTimeoutError, generate, getOrCreate } from '../../../../sql';
 import { serverOf, type Server } from '../../servers';
 import { Commands } from './commands';
@@ -13,7 +12,7 @@ import {
   type NativePool,
   type PooledConnection,
 } from './native';
-import { endPool, ownPools, poolOf } from './pool';
+import { endPool, ownPools, poolOf, poolOfOne } from './pool';
 
 const drivers = new Map<Server, Driver>();
 
@@ -32,11 +31,11 @@ function createDriver(server: Server): Driver {
     pool(source) {
       const [pool, native] = [asPool(source), asConnection(source)];
       if (pool) return poolOf(pool, adopt);
-      return native && singleConnection(source, adopt(native));
+      return native && poolOfOne(native, adopt(native));
     },
     adopt(source) {
       const native = asConnection(source);
-      return native && adopt(native).lend(true);
+      return native && adopt(native).lend();
     },
     normalizeError,
     open,

@@ -15,7 +15,6 @@ export type PoolCallback = (error: Error | null, connection: PooledConnection) =
 export interface NativePool {
   getConnection(callback: PoolCallback): void;
   end(callback: (error?: Error) => void): void;
-  readonly config: { readonly resetOnRelease?: boolean };
   // The rest is not in mysql2's documentation. Each use has a fallback for its absence.
   readonly _allConnections?: NativeQueue<PooledConnection>;
   readonly _freeConnections?: NativeQueue<PooledConnection>;
@@ -30,8 +29,6 @@ export interface NativeQueue<Item> {
 
 export interface PooledConnection extends NativeConnection {
   release(): void;
-  /** When it was last released. */
-  lastActiveTime: number;
 }
 
 export type ResultCallback = (error: NativeError | null, rows: unknown, fields?: unknown) => void;
@@ -57,7 +54,7 @@ export interface NativeConnection {
   readonly state?: string;
   /** The flags that the server sent with its latest answer that was no error. */
   readonly serverStatus: number;
-  readonly stream: { destroy(): void; ref?(): void; unref?(): void };
+  readonly stream: { readonly bytesWritten?: number; destroy(): void; ref?(): void; unref?(): void };
 }
 
 export interface NativeConfig {

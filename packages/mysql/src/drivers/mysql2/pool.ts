@@ -1,8 +1,14 @@
 import type { ConnectionPool, Lease } from '../../../../dialect';
-import { andThen, isUnfitForReuse, waitingPool, type PoolRequest } from '../../../../executor';
+import {
+  andThen,
+  isUnfitForReuse,
+  singleConnection,
+  waitingPool,
+  type PoolRequest,
+} from '../../../../executor';
 import type { MysqlConnection } from './connection';
 import { asConnectionLoss } from './errors';
-import type { NativePool, NativeQueue, PooledConnection } from './native';
+import type { NativeConnection, NativePool, NativeQueue, PooledConnection } from './native';
 
 /** However short `acquireTimeout` is, a server that is only slow gets this long to finish a handshake. */
 const SHORTEST_GRACE_MS = 1000;
@@ -18,9 +24,7 @@ export function poolOf(
   const isOwn = ownPools.has(pool);
   const take = (again: () => Promise<Lease>, request?: PoolRequest): Promise<Lease> =>
     connectionFrom(pool, request).then((native) => {
-      const connection = adopt(native).lend(
-        pool.config.resetOnRelease === true || !wasLastReleasedHere(native),
-      );
+      const connection = adopt(native).lend();
       if (isOwn) native.stream.ref?.();
       const settingUp = connection.takeOver()?.catch((error: unknown) => {
         native.destroy();
@@ -30,7 +34,8 @@ export function poolOf(
       const release = (discard: boolean): void => {
         if (discard || isUnfitForReuse(connection) || connection.isHalfChanged) return native.destroy();
         if (isOwn) native.stream.unref?.();
-        releaseWithMark(native);
+        connection.takeBack();
+        native.release();
       };
       return andThen(settingUp, () => {
         if (!connection.hasOpenTransaction) return { connection, release };
@@ -39,20 +44,24 @@ export function poolOf(
         return again();
       });
     });
-  return waitingPool(take, () => (pool._freeConnections?.length ?? 0) > 0);
+  // Setting a session up takes round trips, which acquireTimeout has to cover. The pool gives its last free one first.
+  return waitingPool(take, () => {
+    const free = pool._freeConnections;
+    return free !== undefined && free.length > 0 && adopt(free.get(free.length - 1)).isAsSetUp;
+  });
 }
 
-/**
- * The pool notes the time of each release in whole milliseconds. A fraction therefore shows that no other code has had
- * the connection since, which saves setting its session up again.
- */
-function releaseWithMark(native: PooledConnection): void {
-  native.release();
-  native.lastActiveTime += 0.5;
-}
-
-function wasLastReleasedHere({ lastActiveTime }: PooledConnection): boolean {
-  return lastActiveTime % 1 === 0.5;
+/** Lends a connection of the user's own, in either form, to one caller at a time. */
+export function poolOfOne(native: NativeConnection, connection: MysqlConnection): ConnectionPool {
+  const turns = singleConnection(native, connection);
+  const lend = (turn: Lease): Lease => ({
+    connection: connection.lend(),
+    release(discard) {
+      connection.takeBack();
+      turn.release(discard);
+    },
+  });
+  return { isSingle: true, acquire: (wait) => andThen(turns.acquire(wait), lend) };
 }
 
 /**

@@ -5,16 +5,20 @@ import type { Commands } from './commands';
 /** Tells one running server from another at the same address, as behind a load balancer. */
 export const SERVER_IDENTITY = "concat_ws(' ', @@hostname, @@port, @@server_id)";
 
-const FACTS = `select version(), ${SERVER_IDENTITY}, @@character_set_client, @@character_set_connection, @@character_set_results`;
+const FACTS = `select version(), ${SERVER_IDENTITY}, database(), @@character_set_client, @@character_set_connection, @@character_set_results`;
 
 const atLeast = (name: string, least: number): string =>
   `${name} = cast(greatest(@@session.${name}, ${least}) as unsigned)`;
 
-/** Under the server's defaults, each of these gives wrong values or loses some without an error. */
+/** Under the server's defaults, or as other code may leave them, each of these gives wrong values or loses some without an error. */
 function settingsOf({ recursionLimit }: Server): string[] {
   return [
     "time_zone = '+00:00'",
     "sql_mode = concat_ws(',', nullif(@@session.sql_mode, ''), 'STRICT_ALL_TABLES')",
+    'sql_select_limit = 18446744073709551615',
+    'sql_auto_is_null = 0',
+    // Otherwise a COMMIT may begin another transaction, which nobody would commit.
+    'completion_type = 0',
     `${recursionLimit} = 4294967295`,
     atLeast('group_concat_max_len', 67108864),
     // A sort looks only at this many bytes of a text, and its buffer must hold fifteen rows.
@@ -25,11 +29,17 @@ function settingsOf({ recursionLimit }: Server): string[] {
   ];
 }
 
-/** Checks that the server is of the right kind and that the session speaks UTF-8. It returns the server's identity. */
-export async function greet(commands: Commands, server: Server): Promise<string> {
-  const [version, identity, ...characterSets] = (await commands.ask(FACTS))[0] as [
+export interface Greeting {
+  readonly serverIdentity: string;
+  readonly database: string | null;
+}
+
+/** Checks that the server is of the right kind and that the session speaks UTF-8. */
+export async function greet(commands: Commands, server: Server): Promise<Greeting> {
+  const [version, serverIdentity, database, ...characterSets] = (await commands.ask(FACTS))[0] as [
     string,
     string,
+    string | null,
     ...unknown[],
   ];
   const found = serverOf(version);
@@ -38,7 +48,7 @@ export async function greet(commands: Commands, server: Server): Promise<string>
       `This server is ${found.name}, so use ${found.dialectName} and not ${server.dialectName}.`,
     );
   if (characterSets.some((name) => name !== 'utf8mb4')) await commands.ask('set names utf8mb4');
-  return identity;
+  return { serverIdentity, database };
 }
 
 /** Gives the session the settings that the library relies on. */
