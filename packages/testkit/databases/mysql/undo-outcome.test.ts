@@ -1,0 +1,5 @@
+import { useDatabase } from '../..';
+import { testUndoOutcomes } from '../../fixtures/suites/undo-outcome';
+
+useDatabase();
+testUndoOutcomes();
