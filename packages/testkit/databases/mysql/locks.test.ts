@@ -49,6 +49,18 @@ describe('jobs that share a room', () => {
     });
   });
 
+  test('all go to one worker under skipLocked while no index serves their order', async () => {
+    const next = dao.newQuery(Job).orderBy('state, jobId').maxResults(1).forUpdate({ skipLocked: true });
+    const secondWorker = () =>
+      dao.transaction(async () => {
+        expect(await next.list()).toMatchObject([{ jobId: 1 }]);
+        return (await meanwhile(next)).map(({ jobId }) => jobId);
+      });
+    expect(await secondWorker()).toEqual([]);
+    await dao.executor.execute('create index job_queue on job (state, job_id)');
+    expect(await secondWorker()).toEqual([2]);
+  });
+
   test('are locked without their room', async () => {
     await dao.transaction(async () => {
       await queue().innerJoin('room').forUpdate().list();

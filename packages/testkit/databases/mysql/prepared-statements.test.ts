@@ -101,6 +101,20 @@ test('text is compared and stored as text, although the last run had a number', 
   expect([await find('007'), await find('7')]).toEqual([['007'], ['7']]);
 });
 
+test.each([
+  ['varchar(30)', [5, '007', 1.5, '1.50']],
+  ['decimal(30, 2)', [1.25, '12345678901234567890.12']],
+  ['bigint', [1e16, 2n ** 60n + 1n, 1e16, '1152921504606846977']],
+])('an update of a %s column stores each value exactly, whatever the last run had', async (type, values) => {
+  await db.execute(`alter table car modify price ${type}`);
+  const stored = [];
+  for (const value of values) {
+    await db.update('update car set price = ?', [value]);
+    stored.push(await priceOf(1));
+  }
+  expect(stored).toEqual(values.map(String));
+});
+
 test('a NULL does not take the type of the fraction before it', async () => {
   const orLarge = (value) => db.query('select coalesce(?, 9007199254740993) as value', [value]);
   await orLarge(0.5);
