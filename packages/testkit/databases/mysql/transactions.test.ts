@@ -10,7 +10,7 @@ import {
 } from 'stardust-orm';
 import { db, failureOf, fixture, newExecutor, source, useDatabase } from '../..';
 import { addNote, createNotes, latch, noteIds } from '../../conformance/executor/support';
-import { backendOf, endBackend, stateOf, usePools } from '../../fixtures/mysql-sessions';
+import { SERVER, backendOf, endBackend, stateOf, usePools } from '../../fixtures/mysql-sessions';
 import { COMMIT, FaultyProxy } from '../../fixtures/proxy';
 import { cross, lock, testServerTransactions } from '../../fixtures/suites/server-transactions';
 import { until } from '../../tooling/server.cjs';
@@ -60,6 +60,41 @@ test('an isolation level reaches the server, and the default is read committed',
     await seesNewRow('repeatable read'),
     await seesNewRow(),
   ]).toEqual([true, false, true]);
+});
+
+describe('a statement outside a transaction', () => {
+  const LEVEL = `select @@session.${SERVER === 'mysql' ? 'transaction' : 'tx'}_isolation`;
+
+  test('locks no gaps on a pool that connect has opened', async () => {
+    await db.execute('insert into note values (10), (20)');
+    await using own = await connect(fixture.url, { poolSize: 1 });
+    const id = await backendOf(own.executor);
+    const controller = new AbortController();
+    const { signal } = controller;
+    const change = 'update note set id = slowly(id, if(id = 20, 600, 0)) where id > ?';
+    const changing = failureOf(own.executor.update(change, [0], { signal }));
+    try {
+      await until('it has passed the gap', async () => (await stateOf(id)) === 'User sleep');
+      expect(await db.update('insert into note values (15)', [], { timeout: 5000 })).toBe(1);
+    } finally {
+      controller.abort();
+      await changing;
+    }
+  });
+
+  test('is read committed again after the executor has changed the level', async () => {
+    await using own = await connect(fixture.url, { poolSize: 1 });
+    await own.executor.execute('set session transaction isolation level serializable');
+    expect(await own.executor.queryFor('string', LEVEL)).toBe('READ-COMMITTED');
+  });
+
+  test("leaves the level of the user's own pool as it is, as does a transaction", async () => {
+    const { pool, executor } = poolWith();
+    await pool.query('set session transaction isolation level repeatable read');
+    await addNote(1, executor);
+    await executor.transaction(() => addNote(2, executor));
+    expect((await pool.query({ sql: LEVEL, rowsAsArray: true }))[0]).toEqual([['REPEATABLE-READ']]);
+  });
 });
 
 test.each([

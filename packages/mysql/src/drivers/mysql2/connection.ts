@@ -39,6 +39,7 @@ export class MysqlConnection implements Connection {
   readonly #commands: Commands;
   #isLost = false;
   #isSetUp = false;
+  #isPrivate = false;
   #greeting: Greeting | undefined;
   /** How much had been sent when the last loan ended. Any more since shows that other code has used the session. */
   #bytesAtReturn: number | undefined;
@@ -86,8 +87,12 @@ export class MysqlConnection implements Connection {
     );
   }
 
-  /** Begins a new loan. Unless the last one ended with `takeBack`, the session is set up again. */
-  lend(): this {
+  /**
+   * Begins a new loan. Unless the last one ended with `takeBack`, the session is set up again. A connection is private
+   * if the library has opened its pool.
+   */
+  lend(isPrivate = false): this {
+    this.#isPrivate = isPrivate;
     this.#isSetUp = this.isAsSetUp;
     this.#bytesAtReturn = undefined;
     this.#wasRolledBack = false;
@@ -185,7 +190,7 @@ export class MysqlConnection implements Connection {
     // A prepared statement goes on using the database that was current when it was prepared.
     if (greeting.database !== this.#greeting?.database) this.#commands.unprepareAll();
     this.#greeting = greeting;
-    await applySettings(this.#commands, this.#server);
+    await applySettings(this.#commands, this.#server, this.#isPrivate);
     this.#isSetUp = true;
     this.#hasChangedSession = false;
   }

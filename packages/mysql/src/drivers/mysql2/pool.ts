@@ -24,7 +24,7 @@ export function poolOf(
   const isOwn = ownPools.has(pool);
   const take = (again: () => Promise<Lease>, request?: PoolRequest): Promise<Lease> =>
     connectionFrom(pool, request).then((native) => {
-      const connection = adopt(native).lend();
+      const connection = adopt(native).lend(isOwn);
       if (isOwn) native.stream.ref?.();
       const settingUp = connection.takeOver()?.catch((error: unknown) => {
         native.destroy();

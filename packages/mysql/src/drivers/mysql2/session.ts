@@ -51,7 +51,10 @@ export async function greet(commands: Commands, server: Server): Promise<Greetin
   return { serverIdentity, database };
 }
 
-/** Gives the session the settings that the library relies on. */
-export async function applySettings(commands: Commands, server: Server): Promise<void> {
+/** Gives the session the settings that the library relies on. `isPrivate` says that no other code uses the session. */
+export async function applySettings(commands: Commands, server: Server, isPrivate: boolean): Promise<void> {
   await commands.ask(`set session ${settingsOf(server).join(', ')}`);
+  // At the server's repeatable read, a statement outside a transaction locks gaps, and writers of separate rows deadlock.
+  // Other code on a shared session may rely on that level.
+  if (isPrivate) await commands.ask('set session transaction isolation level read committed');
 }
