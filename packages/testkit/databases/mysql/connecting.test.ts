@@ -5,7 +5,7 @@ import callbacks from 'mysql2';
 import mysql from 'mysql2/promise';
 import { ConfigurationError, ConnectionError, SqlExecutor, connect } from 'stardust-orm';
 import { MariadbDialect, MysqlDialect } from 'stardust-orm/mysql';
-import { db, failureOf, fixture, source, useDatabase } from '../..';
+import { failureOf, fixture, source, useDatabase } from '../..';
 import { addNote, createNotes, noteIds, runScript } from '../../conformance/executor/support';
 import { SERVER, backendOf, stateOf } from '../../fixtures/mysql-sessions';
 import { FaultyProxy } from '../../fixtures/proxy';

@@ -14,17 +14,19 @@ beforeEach(async () => {
 /** A billion rows, which nobody could wait for. */
 const ENDLESS = 'select a.n from thousand a, thousand b, thousand c';
 
+const leaveAtOnce = (rows) => rows.next().then(() => rows.return());
+
 test('leaving an endless stream stops it on the server, and keeps the connection', async () => {
   const one = newExecutor({ poolSize: 1 });
   const id = await backendOf(one);
-  for await (const _ of one.stream(ENDLESS)) break;
+  await leaveAtOnce(one.stream(ENDLESS));
   expect([await backendOf(one), await addNote(1, one), await noteIds()]).toEqual([id, 1, [1]]);
 });
 
 test('leaving an endless stream leaves its transaction whole', async () => {
   await db.transaction(async () => {
     await addNote(1);
-    for await (const _ of db.stream(ENDLESS)) break;
+    await leaveAtOnce(db.stream(ENDLESS));
     await addNote(2);
   });
   expect(await noteIds()).toEqual([1, 2]);
@@ -72,7 +74,7 @@ test('outside a transaction, a stream cannot write through a function', async ()
 
 describe('a lost connection', () => {
   async function drain(rows) {
-    for await (const _ of rows);
+    while (!(await rows.next()).done);
   }
 
   test('fails the loop when the server ends it', async () => {
