@@ -12,6 +12,8 @@ export interface StoredTable {
   readonly foreignKeys: StoredForeignKey[];
   /** Why the database could not describe it, as with a view of a table that is gone. */
   readonly fault?: string;
+  /** The name of its storage engine, where that has no transactions and ignores foreign keys. */
+  readonly limitedEngine?: string;
 }
 
 /** What a type's name in SQL means to this library. */
@@ -81,6 +83,19 @@ export interface AlteredTable {
   readonly table: StoredTable;
 }
 
+/** What a migration needs to change the columns of a foreign key, on a database that refuses while the key exists. */
+export interface KeyBinding {
+  /** Whether a column of the first type can refer to one of the second. */
+  canRefer(sqlType: string, targetType: string): boolean;
+  /** The statements that drop a foreign key and add it again, as it was or with another `clause`. */
+  detach(
+    db: Queryable,
+    target: AlteredTable,
+    key: StoredForeignKey,
+    clause?: string,
+  ): Promise<{ drop: string; add: string }>;
+}
+
 /**
  * How a statement of a migration stands to transactions. One that is `alone` may commit, and so runs outside any. The
  * last two do too, and turn autocommit off and on.
@@ -130,6 +145,7 @@ export interface Catalogue {
     changes: readonly TableChange[],
     earlier: readonly TableChange[],
   ): Promise<string[]>;
+  readonly keyBinding?: KeyBinding;
   /** The statement that drops one of the indexes `dropped`, on a database where an index belongs to its table. */
   dropIndex?(target: AlteredTable, index: StoredIndex, dropped: readonly StoredIndex[]): string;
 

@@ -8,7 +8,7 @@ import { hasRunBefore, lock, roleOf } from './migration';
 import { resumption } from './resumption';
 import { prepareMigration } from './session-state';
 import { currentSchema, hasTable, ignoresTableCase, readTables } from './tables';
-import { readType } from './types';
+import { canRefer, readType } from './types';
 
 export function catalogueOf(server: Server, syntax: SqlSyntax): Catalogue {
   return {
@@ -24,6 +24,10 @@ export function catalogueOf(server: Server, syntax: SqlSyntax): Catalogue {
     shareStatement,
     alter: (db, target, changes, earlier) =>
       new Alteration(server, syntax, target).statements(db, changes, earlier),
+    keyBinding: {
+      canRefer,
+      detach: (db, target, key, clause) => new Alteration(server, syntax, target).detach(db, key, clause),
+    },
     dropIndex: (target, index, dropped) => new Alteration(server, syntax, target).dropIndex(index, dropped),
     historyOptions: tableOptions(server),
     lock,

@@ -10,7 +10,7 @@ import { CONDITION_COMMENT } from '../syntax/ddl';
 import { canonicalType, parseType } from '../syntax/sql-types';
 import { valueOfString } from '../syntax/tokens';
 import { mayBeAltered, plainDefault, sqlOfShown } from './defaults';
-import { definitionsOf, type ColumnDefinition } from './definitions';
+import { definitionOf, type TableDefinition } from './definitions';
 import { isCustomType, readType } from './types';
 
 const COLUMNS = `select table_name, column_name, column_type, is_nullable, column_default, extra, character_set_name,
@@ -43,14 +43,14 @@ export async function readColumns(
   tables: ReadonlyMap<string, StoredTable>,
 ): Promise<void> {
   const documents = server.hasExactJson ? await jsonColumns(db, schema) : new Set();
-  const definitions = new Map<StoredTable, Map<string, ColumnDefinition>>();
+  const definitions = new Map<StoredTable, TableDefinition>();
   const exactDefault = async (table: StoredTable, column: string): Promise<string> => {
     if (!definitions.has(table))
       definitions.set(
         table,
-        await definitionsOf(db, `${syntax.quoteExactly(schema)}.${syntax.quoteExactly(table.name)}`),
+        await definitionOf(db, `${syntax.quoteExactly(schema)}.${syntax.quoteExactly(table.name)}`),
       );
-    return definitions.get(table)!.get(column)?.default ?? 'null';
+    return definitions.get(table)!.columns.get(column)?.default ?? 'null';
   };
   for (const row of await rowsOf<ColumnRow>(db, COLUMNS, schema)) {
     const [tableName, name, shownType, , shown, extra] = row;

@@ -10,6 +10,10 @@ const FOREIGN_KEYS = `select table_name, constraint_name, column_name, reference
   from information_schema.key_column_usage where table_schema = ? and referenced_table_name is not null
   order by constraint_name, ordinal_position`;
 
+/** MariaDB adds this column to each unique key of a system-versioned table. It is the same in all current rows. */
+const ROW_ENDS = `select table_name, column_name from information_schema.columns
+  where table_schema = ? and generation_expression = 'ROW END'`;
+
 const RULES = `select table_name, constraint_name, delete_rule, update_rule
   from information_schema.referential_constraints where constraint_schema = ?`;
 
@@ -56,7 +60,11 @@ export async function readIndexes(
   schema: string,
   tables: ReadonlyMap<string, StoredTable>,
 ): Promise<void> {
-  for (const rows of grouped(await rowsOf<IndexRow>(db, INDEXES, schema)).values()) {
+  const rowEnds = new Map(await rowsOf<[table: string, column: string]>(db, ROW_ENDS, schema));
+  const parts = (await rowsOf<IndexRow>(db, INDEXES, schema)).filter(
+    ([table, , column, isNotUnique]) => Number(isNotUnique) !== 0 || column !== rowEnds.get(table),
+  );
+  for (const rows of grouped(parts).values()) {
     const [tableName, name, , isNotUnique, , kind] = rows[0]!;
     const table = tables.get(tableName);
     const columns = rows.flatMap(([, , column]) => ownName(table, column) ?? []);

@@ -14,6 +14,14 @@ export interface ColumnDefinition {
   readonly otherClauses: string;
 }
 
+export interface TableDefinition {
+  readonly columns: ReadonlyMap<string, ColumnDefinition>;
+  /** What follows PRIMARY KEY. */
+  readonly primaryKey: readonly Token[];
+  /** What follows the name of each index and foreign key, under `key name` or `constraint name`. */
+  readonly constraints: ReadonlyMap<string, readonly Token[]>;
+}
+
 const AFTER_DEFAULT = (
   'not on auto_increment comment invisible check srid ref_system_id storage column_format with without ' +
   'engine_attribute secondary_engine_attribute'
@@ -22,15 +30,19 @@ const AFTER_DEFAULT = (
 const SETTINGS =
   'select @@session.sql_mode, @@session.sql_quote_show_create, @@session.character_set_results';
 
-/** The definitions of a table's columns, by their names. */
-export async function definitionsOf(db: Queryable, table: string): Promise<Map<string, ColumnDefinition>> {
+export async function definitionOf(db: Queryable, table: string): Promise<TableDefinition> {
   const tokens = tokensOf(await createStatement(db, table));
   const start = tokens.findIndex((token) => keyword(token) === '(');
-  return new Map(
-    itemsOf(tokens.slice(start + 1, endOfTerm(tokens, start) - 1))
-      .filter(([first]) => first!.kind === 'quoted')
-      .map(([name, ...rest]) => [nameOf(name!), parse(rest)]),
-  );
+  const columns = new Map<string, ColumnDefinition>();
+  const constraints = new Map<string, Token[]>();
+  let primaryKey: Token[] = [];
+  for (const item of itemsOf(tokens.slice(start + 1, endOfTerm(tokens, start) - 1))) {
+    const at = item.findIndex(({ kind }) => kind === 'quoted');
+    if (at === 0) columns.set(nameOf(item[0]!), parse(item.slice(1)));
+    else if (keyword(item[0]) === 'primary') primaryKey = item.slice(2);
+    else if (at > 0) constraints.set(`${keyword(item[at - 1])} ${nameOf(item[at]!)}`, item.slice(at + 1));
+  }
+  return { columns, primaryKey, constraints };
 }
 
 /** Some SQL modes leave clauses out, and a result that is not binary has `?` in the place of an emoji or a byte. */

@@ -5,9 +5,14 @@ import { SEQUENCE_COMMENT } from '../syntax/ddl';
 import { readColumns } from './columns';
 import { readForeignKeys, readIndexes } from './constraints';
 
-const TABLES = `select table_name, table_type, table_schema from information_schema.tables
+const TABLES = `select table_name, table_type, table_schema, engine from information_schema.tables
   where table_schema = ? and table_type not in ('SEQUENCE', 'TEMPORARY')
     and coalesce(table_comment, '') <> '${SEQUENCE_COMMENT}'`;
+
+/** The engines that come with the servers and cannot roll back. Others, such as those of a cluster, may. */
+const LIMITED_ENGINE = /^(?:(?:MRG_)?MyISAM|Aria|MEMORY|CSV|ARCHIVE)$/i;
+
+type TableRow = [name: string, kind: string, schema: string, engine: string | null];
 
 export async function currentSchema(db: Queryable): Promise<string> {
   const [name] = (await rowsOf<[string | null]>(db, 'select database()'))[0]!;
@@ -32,14 +37,15 @@ export async function readTables(
   db: Queryable,
   wantedSchema: string,
 ): Promise<StoredTable[]> {
-  const rows = await rowsOf<[name: string, kind: string, schema: string]>(db, TABLES, wantedSchema);
+  const rows = await rowsOf<TableRow>(db, TABLES, wantedSchema);
   // A server that ignores the case of names may spell the schema otherwise.
   const schema = rows[0]?.[2] ?? wantedSchema;
   const tables = new Map<string, StoredTable>();
-  for (const [name, kind] of rows.toSorted(([a], [b]) => (a < b ? -1 : 1)))
+  for (const [name, kind, , engine] of rows.toSorted(([a], [b]) => (a < b ? -1 : 1)))
     tables.set(name, {
       name,
       isView: kind.endsWith('VIEW'),
+      limitedEngine: LIMITED_ENGINE.exec(engine ?? '')?.[0],
       columns: [],
       key: [],
       indexes: [],

@@ -48,6 +48,14 @@ export function readType(sqlType: string): TypeReading {
     : { type: undefined, alsoHolds: ['string', 'text'] };
 }
 
+/** The two ends of a foreign key must have one type, except that the lengths of texts and bytes may differ. */
+export function canRefer(sqlType: string, targetType: string): boolean {
+  const [from, to] = [sqlType, targetType].map((one) =>
+    canonicalType(one).replace(/^(?:var)?(char|binary)\(\d+\)$/, '$1'),
+  );
+  return from === to;
+}
+
 /** Whether a column behaves differently from the one that the library would create for the same values. */
 export function isCustomType(server: Server, sqlType: string): boolean {
   const { type } = readType(sqlType);

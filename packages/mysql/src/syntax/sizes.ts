@@ -60,18 +60,27 @@ export function checkRowLength(server: Server, columns: readonly DefinedColumn[]
   );
 }
 
+export function checkUniqueLength(server: Server, columns: readonly DefinedColumn[]): void {
+  // MariaDB enforces a longer unique index through a hash of its own.
+  if (server.id !== 'mariadb') checkKeyLength(server, columns, 'a unique index');
+}
+
+/** How much of each column an index can hold, or undefined for all of it. */
+export function prefixLengths(columns: readonly DefinedColumn[]): (number | undefined)[] {
+  const share = fitsInKey(columns) ? KEY_BYTES : Math.floor(KEY_BYTES / columns.length);
+  return columns.map(({ sqlType }) => {
+    const type = parseType(sqlType);
+    if (bytesOf(type) <= share) return undefined;
+    const longest = type.name.startsWith('tiny') ? PREFIX_LENGTH : share;
+    return Math.min(PREFIX_LENGTH, Math.floor(longest / bytesPerUnit(type)));
+  });
+}
+
 /** An index that is not unique finds the same rows from the start of each long value. */
 export function indexedColumns(server: Server, columns: readonly DefinedColumn[], unique: boolean): string {
-  // MariaDB enforces a longer unique index through a hash of its own.
-  if (unique && server.id !== 'mariadb') checkKeyLength(server, columns, 'a unique index');
-  if (unique || fitsInKey(columns)) return columns.map(({ name }) => name).join(', ');
-  const share = Math.floor(KEY_BYTES / columns.length);
+  if (unique) checkUniqueLength(server, columns);
+  const lengths = unique ? [] : prefixLengths(columns);
   return columns
-    .map(({ name, sqlType }) => {
-      const type = parseType(sqlType);
-      if (bytesOf(type) <= share) return name;
-      const longest = type.name.startsWith('tiny') ? PREFIX_LENGTH : share;
-      return `${name}(${Math.min(PREFIX_LENGTH, Math.floor(longest / bytesPerUnit(type)))})`;
-    })
+    .map(({ name }, at) => (lengths[at] === undefined ? name : `${name}(${lengths[at]})`))
     .join(', ');
 }

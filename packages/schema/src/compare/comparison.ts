@@ -41,6 +41,8 @@ export interface Comparison {
   readonly missing: TableModel[];
   /** The tables that no entity maps, in the schemas that the entities use. */
   readonly unmapped: UnmappedTable[];
+  /** Every table of those schemas, the excluded ones too, by the schema's `idOf`. */
+  readonly schemas: Map<string, StoredTable[]>;
 }
 
 /** Compares the entities with the database. Anything that a mapping does not state is not compared. */
@@ -54,9 +56,11 @@ export async function compare(database: Database, isWanted: (table: string) => b
     const schema = table.schema === undefined ? currentSchema : database.syntax.storedName(table.schema);
     getOrCreate(bySchema, database.idOf(schema), () => []).push(table);
   }
-  const comparison: Comparison = { pairs: [], missing: [], unmapped: [] };
+  const comparison: Comparison = { pairs: [], missing: [], unmapped: [], schemas: new Map() };
   for (const [schema, tables] of bySchema) {
-    const left = new Map((await database.tables(schema)).map((table) => [database.idOf(table.name), table]));
+    const all = await database.tables(schema);
+    comparison.schemas.set(schema, all);
+    const left = new Map(all.map((table) => [database.idOf(table.name), table]));
     for (const table of tables) {
       const name = database.syntax.storedName(table.name);
       const stored = left.get(database.idOf(name));

@@ -6,6 +6,7 @@ import { defaultDiffers } from '../compare/defaults';
 import { isWidening, sqlTypeOf } from '../compare/types';
 import type { Database } from '../database';
 import type { Ddl } from '../ddl';
+import type { BoundKeys } from './bound-keys';
 import { likelyColumnRenames } from './renames';
 import { heldBack, isHeldBack, mayUndo, stepOf, type Step } from './step';
 
@@ -25,18 +26,20 @@ export class TablePlan {
   readonly #ddl: Ddl;
   readonly #pair: TablePair;
   readonly #gap: string | undefined;
+  readonly #boundKeys: BoundKeys | undefined;
   readonly #constraints: Constraints;
   readonly #unmapped: readonly StoredColumn[];
   readonly #renames: Map<ColumnModel, StoredColumn>;
   /** Columns that a held-back step would create or retype. What depends on them waits for the next migration. */
   readonly #undecided: Set<ColumnModel>;
 
-  constructor(database: Database, ddl: Ddl, pair: TablePair, gap: string | undefined) {
+  constructor(database: Database, ddl: Ddl, pair: TablePair, gap: string | undefined, boundKeys?: BoundKeys) {
     this.table = pair.table;
     this.#database = database;
     this.#ddl = ddl;
     this.#pair = pair;
     this.#gap = gap;
+    this.#boundKeys = boundKeys;
     this.#constraints = new Constraints(database, pair);
     // No entity can map a column whose name differs only in case from a mapped one's.
     this.#unmapped = pair.unmapped.filter(
@@ -47,10 +50,7 @@ export class TablePlan {
       ...this.#renames.keys(),
       ...pair.missing.filter((column) => pair.table.key.includes(column)),
       ...pair.wrongType
-        .filter(
-          ({ column, stored }) =>
-            !isWidening(database, stored, column) || this.#replacesColumn(column, stored),
-        )
+        .filter(({ column, stored }) => this.#doubtsOfRetyping(column, stored).length > 0)
         .map(({ column }) => column),
     ]);
   }
@@ -83,8 +83,17 @@ export class TablePlan {
       risky,
       safe.map(({ change }) => change),
     );
+    const deferred = this.#boundKeys ? safe.filter(({ change }) => change.kind === 'add-foreign-key') : [];
+    const keySteps = await this.#boundKeys?.steps(
+      this.#target,
+      deferred.map(({ change }) => change),
+    );
     return [
-      ...(await this.#stepsFor(safe, [])),
+      ...(await this.#stepsFor(
+        safe.filter((one) => !deferred.includes(one)),
+        [],
+      )),
+      ...(keySteps ?? []),
       ...indexSteps,
       ...riskySteps.map((step) => ({ ...step, statements: [...step.statements, ...again] })),
       ...allIndexSteps.filter(isHeldBack),
@@ -170,11 +179,7 @@ export class TablePlan {
         .filter(({ column }) => this.#undecided.has(column))
         .map(({ column, stored }) => ({
           change: this.#retyping(column, stored),
-          reason:
-            `Changing ${this.#labelOf(stored.name)} from ${stored.sqlType} to ${sqlTypeOf(this.#database, column)} ` +
-            (this.#replacesColumn(column, stored)
-              ? 'copies its values to a new column and drops it, with its indexes and constraints.'
-              : 'may lose or alter values.'),
+          reason: this.#doubtsOfRetyping(column, stored).join(' '),
         })),
       ...this.#unmapped
         .filter((column) => !renamed.has(column))
@@ -253,18 +258,16 @@ export class TablePlan {
     const { stored } = this.#pair;
     const isRebuilt = this.#needsRebuild(proposals);
     const steps: Step[] = [];
+    const done = [...earlier];
     for (const group of isRebuilt ? [proposals] : this.#grouped(proposals)) {
       const notes = group.flatMap(({ note }) => note ?? []);
       if (isRebuilt)
         notes.push(`This rebuilds ${stored.name}, with its rows, indexes, triggers and foreign keys.`);
-      steps.push({
-        notes,
-        reasons: [...new Set(group.flatMap(({ reason }) => reason ?? []))],
-        statements: await this.#alter(
-          group.map(({ change }) => change),
-          earlier,
-        ),
-      });
+      const reasons = [...new Set(group.flatMap(({ reason }) => reason ?? []))];
+      const changes = group.map(({ change }) => change);
+      steps.push({ notes, reasons, statements: await this.#alter(changes, done) });
+      // A step that is held back may never run, so no other counts on it.
+      if (reasons.length === 0) done.push(...changes);
     }
     return steps;
   }
@@ -302,8 +305,17 @@ export class TablePlan {
     };
   }
 
-  #replacesColumn(column: ColumnModel, stored: StoredColumn): boolean {
-    return this.#database.catalogue.retypesByCopy?.(stored, sqlTypeOf(this.#database, column)) === true;
+  /** The reasons why a change of type needs a review, each in a sentence. */
+  #doubtsOfRetyping(column: ColumnModel, stored: StoredColumn): string[] {
+    const database = this.#database;
+    const sqlType = sqlTypeOf(database, column);
+    const change = `Changing ${this.#labelOf(stored.name)} from ${stored.sqlType} to ${sqlType}`;
+    if (database.catalogue.retypesByCopy?.(stored, sqlType))
+      return [`${change} copies its values to a new column and drops it, with its indexes and constraints.`];
+    const obstacle = this.#boundKeys?.obstacleTo(stored);
+    const obstacles = obstacle === undefined ? [] : [obstacle];
+    if (!isWidening(database, stored, column)) return [`${change} may lose or alter values.`, ...obstacles];
+    return obstacles.map((one) => `${change} keeps its values. ${one}`);
   }
 
   #retyping(column: ColumnModel, stored: StoredColumn): TableChange {

@@ -1,7 +1,9 @@
+import type { StoredTable } from '../../../dialect';
 import { comparableName, unquoted, type ForeignKeyModel, type TableModel } from '../../../model';
 import type { Comparison, UnmappedTable } from '../compare/comparison';
 import type { Database } from '../database';
 import { Ddl } from '../ddl';
+import { BoundKeys } from './bound-keys';
 import { TablePlan } from './plan-table';
 import { likelyTableRenames } from './renames';
 import { heldBack, isHeldBack, stepOf, type Step } from './step';
@@ -26,7 +28,9 @@ export async function planMigration(
   const renames = likelyTableRenames(database, comparison.missing, unmapped);
   const created = comparison.missing.filter((table) => !renames.has(table));
 
-  const plans = comparison.pairs.map((pair) => new TablePlan(database, ddl, pair, gap));
+  const { keyBinding } = database.catalogue;
+  const boundKeys = keyBinding && new BoundKeys(database, keyBinding, comparison);
+  const plans = comparison.pairs.map((pair) => new TablePlan(database, ddl, pair, gap, boundKeys));
   const undecided = new Set([
     ...renames.keys(),
     ...plans.filter((plan) => plan.hasUndecidedKey).map(({ table }) => table),
@@ -38,9 +42,20 @@ export async function planMigration(
       table,
       table.foreignKeys.filter(({ references }) => !views.has(references)),
     );
-  const isReady = (target: TableModel): boolean => !undecided.has(target) && !views.has(target);
+  const limited = comparison.pairs.filter(({ stored }) => stored.limitedEngine !== undefined);
+  const isLimited = (table: TableModel): boolean => limited.some((pair) => pair.table === table);
+  const isReady = (target: TableModel): boolean =>
+    !undecided.has(target) && !views.has(target) && !isLimited(target);
   const changes: Step[] = [];
-  for (const plan of plans) changes.push(...(await plan.steps(isReady)));
+  for (const plan of plans)
+    changes.push(...(await plan.steps(isLimited(plan.table) ? () => false : isReady)));
+  const safeChanges = (phase: Step['phase']): Step[] =>
+    changes.filter((step) => !isHeldBack(step) && step.phase === phase);
+  const related = new Set(
+    [...created, ...plans.map(({ table }) => table)].flatMap((table) =>
+      table.foreignKeys.flatMap(({ references }) => [table, references]),
+    ),
+  );
 
   const readyKeysOf = (table: TableModel): ForeignKeyModel[] =>
     table.foreignKeys.filter(({ references }) => isReady(references));
@@ -48,9 +63,12 @@ export async function planMigration(
   return [
     ...stepOf([...new Set(created.flatMap((table) => ddl.createSequences(table)))]),
     ...created.flatMap((table) => stepOf([create(table), ...ddl.createIndexes(table)])),
-    ...changes.filter((step) => !isHeldBack(step)),
+    ...safeChanges('first'),
+    ...safeChanges(undefined),
+    ...safeChanges('last'),
     ...created.flatMap((table) => stepOf(ddl.addForeignKeys(table, readyKeysOf(table)))),
     ...changes.filter(isHeldBack),
+    ...limited.filter(({ table }) => related.has(table)).map(({ stored }) => engineStep(stored)),
     ...[...renames].flatMap(([table, old]) => renameSteps(database, table, old, create(table))),
     ...unmapped.filter((old) => !renamed.has(old)).map((old) => dropStep(database, old)),
   ];
@@ -67,6 +85,13 @@ function renameSteps(database: Database, table: TableModel, old: UnmappedTable, 
     ),
     heldBack(`If ${name} is a new table, use this step instead.`, ...ddl.createSequences(table), creation),
   ];
+}
+
+function engineStep({ name, limitedEngine }: StoredTable): Step {
+  return heldBack(
+    `${name} is stored by ${limitedEngine}, which has no foreign keys, so its relations get none. ` +
+      'Write its change of engine here.',
+  );
 }
 
 function dropStep(database: Database, old: UnmappedTable): Step {

@@ -7,6 +7,8 @@ export interface Step {
   readonly notes?: readonly string[];
   /** The reasons why the step is commented out in the migration file, if it is. */
   readonly reasons?: readonly string[];
+  /** Set for a step that must run before or after the changes to the columns of every table. */
+  readonly phase?: 'first' | 'last';
 }
 
 /** One step that runs, or none where there is nothing to run. */

@@ -75,6 +75,10 @@ export async function pullEntities(manager: Manager, options: PullOptions): Prom
   }
   const entities = new RelationFinder(database, drafts, warn).relate();
   for (const { table, key, className } of entities) {
+    if (table.limitedEngine !== undefined)
+      warn(
+        `${table.name} is stored by ${table.limitedEngine}, which has no transactions, so a rollback does not undo its writes.`,
+      );
     if (key.length === 0 && !table.isView)
       warn(
         `${table.name} has no primary key. Give ${className} an @Id to get, update or delete single rows.`,

@@ -1,6 +1,6 @@
-import { Column, DaoManager, Id, ManyToOne, OneToOne } from 'stardust-orm';
+import { Column, DaoManager, Id, ManyToOne, OneToOne, UnsupportedError } from 'stardust-orm';
 import { migrateUp, newMigration } from 'stardust-orm/schema';
-import { dao, db, fixture, newDao, newExecutor, useDatabase } from '../..';
+import { dao, db, fixture, newDao, newExecutor, supports, useDatabase } from '../..';
 import {
   accept,
   entity,
@@ -101,6 +101,32 @@ describe('a changed column', () => {
     await expectInStep([Car]);
   });
 
+  test('keeps the order, the prefixes and the comment of an index that it outgrows', async () => {
+    await db.execute(`create table car (id int primary key, a varchar(9) not null, b varchar(9) not null,
+      c varchar(50) not null, key by_all (c(3) desc, a desc, b) comment 'why')`);
+    const Car = car({ a: Column('text'), b: Column('text'), c: Column('string') });
+    await migrateTo([Car]);
+    await expectInStep([Car]);
+    expect(await definition()).toContain("KEY `by_all` (`c`(3) DESC,`a`(255) DESC,`b`(255)) COMMENT 'why'");
+  });
+
+  test('stays unique as text, or is refused with what to do instead', async () => {
+    await db.execute('create table car (id int primary key, vin varchar(9) not null unique)');
+    const Car = car({ vin: Column('text', { unique: true }) });
+    if (!supports('uniqueLobs'))
+      return await expect(propose([Car])).rejects.toThrow(/car.vin: .* a unique index holds .* Use 'string'/);
+    await migrateTo([Car]);
+    await expectInStep([Car]);
+  });
+
+  test('may fill a key by the size of its own characters, and no more', async () => {
+    await db.execute('create table car (id varchar(9) primary key) character set latin1');
+    const sized = (length: number) => [entity('Car', { id: Id('string', { length }) })];
+    await expect(propose(sized(3073))).rejects.toThrow(UnsupportedError);
+    await migrateTo(sized(3072));
+    await expectInStep(sized(3072));
+  });
+
   test('is read whole under any SQL mode, which stays as it was', async () => {
     await db.execute("create table car (id int primary key, vin varchar(9) comment 'kept')");
     const single = newExecutor({ poolSize: 1 });
@@ -135,6 +161,20 @@ test('a required column gets no made-up values, and can be filled before the nex
   await expectInStep([Car]);
 });
 
+test.each([
+  ['is new', ''],
+  ['was nullable', ', sold timestamp null'],
+])('a required TIMESTAMP that %s does not get the current time', async (_, column) => {
+  await db.execute(`create table car (id int primary key${column}); insert into car (id) values (1)`);
+  const Car = car({ sold: Column('timestamptz', { columnType: 'timestamp' }) });
+  await expect(migrateTo([Car])).rejects.toThrow('must hold no NULL');
+  expect(await db.query('select sold from car')).toEqual([{ sold: null }]);
+  await db.update("update car set sold = '2020-01-01'");
+  await migrateUp(dao, { dir: folder });
+  await expectInStep([Car]);
+  expect(await definition()).not.toContain('CHECK');
+});
+
 describe('a foreign key', () => {
   const Store = entity('Store', { id });
   const joinColumn = 'store_id';
@@ -156,6 +196,70 @@ describe('a foreign key', () => {
       constraint sold_at foreign key (store_id) references store (id) on update cascade)`);
     await migrateTo([car({ store: ManyToOne(() => Store, { joinColumn, onDelete: 'cascade' }) })]);
     expect(await definition()).toMatch(/CONSTRAINT `sold_at` .* ON DELETE CASCADE ON UPDATE CASCADE/);
+  });
+
+  const linked = (sqlType: string, actions = '') =>
+    db.execute(`create table store (id ${sqlType} primary key); create table car (id int primary key, store_id ${sqlType},
+      constraint sold_at foreign key (store_id) references store (id) ${actions});
+      insert into store values ('1'); insert into car values (1, '1')`);
+
+  test.each([
+    ['int', Id('bigint')],
+    ['varchar(9)', Id('string', { length: 100 })],
+  ])('stays as it is while both of its ends grow from %s', async (sqlType, key) => {
+    await linked(sqlType, 'on delete set null on update cascade');
+    const constraint = async () => /CONSTRAINT.*/.exec(await definition())[0];
+    const before = await constraint();
+    const Wide = entity('Store', { id: key });
+    const store = ManyToOne(() => Wide, { joinColumn });
+    const entities = [car({ store }), Wide, entity('Boat', { id, store })];
+    expect((await migrateTo(entities)).heldBack).toEqual([]);
+    await expectInStep(entities);
+    expect(await constraint()).toBe(before);
+    expect(await db.query('select id from car join store using (id) where store_id = id')).toHaveLength(1);
+  });
+
+  test('is added after its target has grown', async () => {
+    await db.execute('create table store (id int primary key); create table car (id int primary key)');
+    const Wide = entity('Store', { id: Id('bigint') });
+    const entities = [car({ store: ManyToOne(() => Wide, { joinColumn }) }), Wide];
+    await migrateTo(entities);
+    await expectInStep(entities);
+  });
+
+  test('of an excluded table holds back every column that it is linked to', async () => {
+    await linked('int');
+    await db.execute('create table van (id int, constraint kept_at foreign key (id) references store (id))');
+    const Wide = entity('Store', { id: Id('bigint') });
+    const { heldBack, sql } = await propose([car({ store: ManyToOne(() => Wide, { joinColumn }) }), Wide], {
+      exclude: ['van'],
+    });
+    expect(heldBack.toSorted()).toEqual([
+      expect.stringMatching(/^Changing car.store_id .* Drop sold_at of car first/),
+      expect.stringMatching(/^Changing store.id .* Drop sold_at of car, kept_at of van first/),
+    ]);
+    expect(sql).not.toMatch(/^alter/m);
+  });
+
+  test('holds back a change of only one of its ends', async () => {
+    await linked('int');
+    const { heldBack } = await propose([Store, car({ storeId: Column('bigint', { nullable: true }) })]);
+    expect(heldBack).toEqual([expect.stringContaining('give both ends the new type')]);
+  });
+
+  test('stops setting NULL before its column is required', async () => {
+    await linked('int', 'on delete set null');
+    const store = ManyToOne(() => Store, { joinColumn, nullable: false, onDelete: 'cascade' });
+    await migrateTo([Store, car({ store })]);
+    await expectInStep([Store, car({ store })]);
+  });
+
+  test.each(['car', 'store'])('is not written where %s has an engine without them', async (table) => {
+    await db.execute(`create table store (id int primary key); create table car (id int primary key, store_id int);
+      alter table ${table} engine = MyISAM`);
+    const { heldBack, sql } = await propose([Store, car({ store: ManyToOne(() => Store, { joinColumn }) })]);
+    expect(heldBack).toEqual([expect.stringContaining(`${table} is stored by MyISAM`)]);
+    expect(sql).not.toContain('add foreign key');
   });
 
   test('gets another index when the one that it needs goes', async () => {

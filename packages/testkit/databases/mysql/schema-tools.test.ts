@@ -11,6 +11,7 @@ import {
   useFolder,
   write,
 } from '../../conformance/schema/support';
+import { SERVER } from '../../fixtures/mysql-sessions';
 
 useDatabase();
 useFolder();
@@ -75,6 +76,23 @@ describe('pull', () => {
       'index: true })\n  c',
     ]);
   });
+
+  test('warns of a table that a rollback would not restore', async () => {
+    await db.execute('create table car (id int primary key) engine = MyISAM');
+    expect((await pulled()).warnings).toEqual([expect.stringMatching(/^car is stored by MyISAM.* rollback/)]);
+  });
+
+  (SERVER === 'mariadb' ? test : test.skip)(
+    "leaves the end of a row's period out of the keys of a system-versioned table",
+    async () => {
+      await db.execute(`create table car (id int primary key, vin int unique, since timestamp(6) as row start,
+        till timestamp(6) as row end, period for system_time (since, till)) with system versioning`);
+      const source = (await pulled()).files['car.ts'];
+      expect(source.match(/@Id/g)).toHaveLength(1);
+      expect(source).toMatch(/unique: true \}\)\s+vin!/);
+      expect(source).toMatch(/insertable: false, updatable: false \}\)\s+till!/);
+    },
+  );
 
   test('leaves out what stands in for a sequence', async () => {
     const Car = entity('Car', { id: Id('integer', { generated: { sequence: 'car_seq' } }) });
