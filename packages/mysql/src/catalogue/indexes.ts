@@ -41,7 +41,7 @@ export function shortenedIndexes(
     const tokens = definition.constraints.get(`key ${name}`)!;
     const parts = partsOf(tokens);
     const sized = parts.map((part) => defined(nameOf(part[0]!), prefixOf(part)));
-    if (unique) checkUniqueLength(server, sized);
+    if (unique) checkUniqueLength(server, sized, ` If ${name} is to go, drop it in an earlier migration.`);
     const lengths = unique ? [] : prefixLengths(sized);
     if (lengths.every((length) => length === undefined)) return [];
     const list = parts.map((part, at) => {

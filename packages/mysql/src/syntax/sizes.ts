@@ -37,11 +37,16 @@ function fitsInKey(columns: readonly DefinedColumn[]): boolean {
   return sum(columns.map(({ sqlType }) => bytesOf(parseType(sqlType)))) <= KEY_BYTES;
 }
 
-export function checkKeyLength(server: Server, columns: readonly DefinedColumn[], what: string): void {
+export function checkKeyLength(
+  server: Server,
+  columns: readonly DefinedColumn[],
+  what: string,
+  advice = '',
+): void {
   if (fitsInKey(columns)) return;
   throw new UnsupportedError(
     `${labelsOf(columns)}: on ${server.name}, ${what} holds at most ${KEY_BYTES / CHARACTER_BYTES} characters or ` +
-      `${KEY_BYTES} bytes in all. Use 'string' or 'bytes' with a length that fits, or use a column with a hash of the value.`,
+      `${KEY_BYTES} bytes in all. Use 'string' or 'bytes' with a length that fits, or use a column with a hash of the value.${advice}`,
   );
 }
 
@@ -60,9 +65,9 @@ export function checkRowLength(server: Server, columns: readonly DefinedColumn[]
   );
 }
 
-export function checkUniqueLength(server: Server, columns: readonly DefinedColumn[]): void {
+export function checkUniqueLength(server: Server, columns: readonly DefinedColumn[], advice?: string): void {
   // MariaDB enforces a longer unique index through a hash of its own.
-  if (server.id !== 'mariadb') checkKeyLength(server, columns, 'a unique index');
+  if (server.id !== 'mariadb') checkKeyLength(server, columns, 'a unique index', advice);
 }
 
 /** How much of each column an index can hold, or undefined for all of it. */

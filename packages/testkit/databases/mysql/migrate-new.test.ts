@@ -114,7 +114,9 @@ describe('a changed column', () => {
     await db.execute('create table car (id int primary key, vin varchar(9) not null unique)');
     const Car = car({ vin: Column('text', { unique: true }) });
     if (!supports('uniqueLobs'))
-      return await expect(propose([Car])).rejects.toThrow(/car.vin: .* a unique index holds .* Use 'string'/);
+      return await expect(propose([Car])).rejects.toThrow(
+        /car.vin: .* a unique index holds .* Use 'string'.* drop it in an earlier migration/,
+      );
     await migrateTo([Car]);
     await expectInStep([Car]);
   });
