@@ -62,7 +62,7 @@ export {
 } from './src/values/read';
 export { isBytes, toBuffer } from './src/values/scalars';
 export { finerDigitsOf, isInfinite } from './src/values/stored-timestamps';
-export { ZERO_DATE, canonicalTime, isDate, parseTimestamp } from './src/values/temporal';
+export { canonicalTime, isDate, parseTimestamp } from './src/values/temporal';
 export * from './src/values/types';
 export { unchangedTest } from './src/values/unchanged';
 export { unusualTest, type UnusualTest } from './src/values/unusual';

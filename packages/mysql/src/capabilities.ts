@@ -14,6 +14,8 @@ export const mysqlCapabilities: Capabilities = {
   declaresForeignKeysInline: false,
   setsNullByColumn: false,
   unsignedIntegers: true,
+  zeroDates: true,
+  checksForeignKeysByRow: true,
   updateReturnsRows: false,
   changesReadOldRows: false,
   locksThroughSubqueries: false,

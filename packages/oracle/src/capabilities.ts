@@ -15,6 +15,8 @@ export const capabilities: Capabilities = {
   declaresForeignKeysInline: false,
   setsNullByColumn: false,
   unsignedIntegers: false,
+  zeroDates: false,
+  checksForeignKeysByRow: false,
   updateReturnsRows: true,
   changesReadOldRows: true,
   locksThroughSubqueries: true,

@@ -41,6 +41,7 @@ export interface CoreSyntax {
     readonly reusesPlaceholders: boolean;
     readonly keepsSpelling: boolean;
     readonly unsignedIntegers: boolean;
+    readonly zeroDates: boolean;
   };
   readonly typedNull?: (type: ColumnType) => unknown;
 

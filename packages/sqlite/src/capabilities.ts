@@ -14,6 +14,8 @@ export const capabilities: Capabilities = {
   declaresForeignKeysInline: true,
   setsNullByColumn: false,
   unsignedIntegers: false,
+  zeroDates: false,
+  checksForeignKeysByRow: false,
   updateReturnsRows: true,
   changesReadOldRows: true,
   locksThroughSubqueries: true,

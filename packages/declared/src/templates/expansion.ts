@@ -5,6 +5,7 @@ import type { ManagerContext } from '../manager-context';
 import { MacroText, type Macro } from '../text/macro-text';
 import { MacroRoles } from '../text/macro-roles';
 import type { Selection } from '../results/column-groups';
+import { checkAssignmentOrder } from './assignment-order';
 import { ParameterColumns, type ExpandedMacro } from './parameter-columns';
 import { columnsAt, listedColumns, nameInTable, neededDiscriminator, type Referent } from './references';
 import { Tables, type TableReference } from './tables';
@@ -61,6 +62,7 @@ export class Expansion {
     const expanded = text.macros
       .filter(({ kind, name, from }) => (kind === 'block' ? name !== 'T' : text.word(from) === '$'))
       .map((macro) => text.withErrorsAt(macro.from, () => this.#expand(macro)));
+    checkAssignmentOrder(expanded, this.roles, this.#syntax);
     this.parameterColumns = new ParameterColumns(text, this.roles, expanded);
     this.registered = [...this.#tables.registered];
   }

@@ -8,7 +8,7 @@ import {
 import { QueryError, suggest } from '../../../sql';
 import type { ManagerContext } from '../manager-context';
 import type { MacroText } from '../text/macro-text';
-import type { MacroRoles } from '../text/macro-roles';
+import type { MacroRoles, WriteVerb } from '../text/macro-roles';
 import type { Referent } from './references';
 
 /** A table that `$T` brought into a statement. */
@@ -45,9 +45,7 @@ export class Tables {
         const isName = (at: number): boolean => text.tokens[at]!.kind === 'word';
         if (to - from > 2 || !isName(from) || (alias !== undefined && alias !== '-' && !isName(from + 1)))
           text.refuse(from, 'A table is written $T{Car}, $T{Car c} or $T{Car -}.');
-        return text.withErrorsAt(from, () =>
-          this.#define(origin!, alias, roles.isWriteTarget(macro), roles.isDeleteTarget(macro)),
-        );
+        return text.withErrorsAt(from, () => this.#define(origin!, alias, roles.writeTo(macro)));
       });
       text.replace(macro.from, macro.to, tables.join(', '));
     }
@@ -91,12 +89,8 @@ export class Tables {
     return { entity };
   }
 
-  #define(
-    origin: string,
-    alias: string | undefined,
-    isWriteTarget: boolean,
-    isDeleteTarget: boolean,
-  ): string {
+  #define(origin: string, alias: string | undefined, write: WriteVerb | undefined): string {
+    const isWriteTarget = write !== undefined;
     const { syntax } = this.#manager.sessions;
     const referent = this.referent(origin);
     const { entity } = referent;
@@ -121,7 +115,8 @@ export class Tables {
     }
     if (restriction) return `(select * from ${table} where ${restriction}) ${qualifier}`;
     if (!hasAlias) return table;
-    if (isDeleteTarget) return syntax.deleteTarget(table, qualifier);
+    if (write === 'insert') return syntax.insertTarget(table, qualifier);
+    if (write === 'delete') return syntax.deleteTarget(table, qualifier);
     return isWriteTarget ? syntax.aliasedTarget(table, qualifier) : `${table} ${qualifier}`;
   }
 

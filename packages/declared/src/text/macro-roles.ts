@@ -1,21 +1,20 @@
 import { INSERT_CLAUSES, RESULT_CLAUSES, SqlStructure, type Span } from '../../../sql';
 import type { Macro, MacroText } from './macro-text';
 
+export type WriteVerb = 'insert' | 'update' | 'delete';
+
 /** Says which role a macro or a value has in its statement, since that decides how it is written out. */
 export class MacroRoles extends SqlStructure {
   constructor({ tokens, macros }: MacroText) {
     super(tokens, { opaque: macros.map(({ from, to }) => [from, to]) });
   }
 
-  /** Whether a macro is the table that an INSERT, UPDATE, DELETE or MERGE changes. */
-  isWriteTarget({ from }: Macro): boolean {
+  /** How a statement changes the table that a macro stands for, if it does. The target of a MERGE counts as updated. */
+  writeTo({ from }: Macro): WriteVerb | undefined {
     const [third, second, last] = [-3, -2, -1].map((offset) => this.word(from + offset));
-    if (last === 'from') return second === 'delete';
-    return last === 'update' || last === 'into' || (third === 'update' && second === 'or');
-  }
-
-  isDeleteTarget(macro: Macro): boolean {
-    return this.word(macro.from - 1) === 'from' && this.isWriteTarget(macro);
+    if (last === 'from') return second === 'delete' ? 'delete' : undefined;
+    if (last === 'into') return second === 'merge' ? 'update' : 'insert';
+    return last === 'update' || (third === 'update' && second === 'or') ? 'update' : undefined;
   }
 
   /** Whether a macro is a whole item of a select list or of RETURNING, and so may take an alias. */

@@ -26,6 +26,10 @@ export interface Capabilities {
   readonly setsNullByColumn: boolean;
   /** Whether a column can hold whole numbers from 2^63 to 2^64 - 1. */
   readonly unsignedIntegers: boolean;
+  /** Whether a date can have a year, a month or a day of zero. */
+  readonly zeroDates: boolean;
+  /** Whether foreign keys are checked after each row of a statement, and not at its end. */
+  readonly checksForeignKeysByRow: boolean;
   /** Whether an UPDATE can return columns. Where it cannot, a SELECT follows it. */
   readonly updateReturnsRows: boolean;
   /**

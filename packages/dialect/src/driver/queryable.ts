@@ -68,6 +68,8 @@ export interface ResultColumn {
   readonly name: string;
   /** How to read the column when the caller names no type. Without one, the raw value stands. */
   readonly type?: ColumnType;
+  /** Set for an enum or a set that sorts by the positions of its members. */
+  readonly isEnumerated?: boolean;
   /** Finds the table column that it was read from, which may take a query. Absent where the driver cannot tell. */
   readonly origin?: (
     db: Queryable,

@@ -209,6 +209,12 @@ export abstract class SqlSyntax implements CoreSyntax {
     return `${expression}${isDescending ? ' desc' : ''}${nulls ? ` nulls ${nulls}` : ''}`;
   }
 
+  /**
+   * The position of a column's value among the members of its type, for a database that sorts an enum by that and yet
+   * compares it with text as text. It counts only for a result column that `isEnumerated`.
+   */
+  memberPosition?(column: string): string;
+
   /** A SELECT that ends in ORDER BY and has no limit, in a form that keeps its order as a subquery in FROM. */
   keepingOrder(select: string): string {
     return select;
@@ -247,6 +253,11 @@ export abstract class SqlSyntax implements CoreSyntax {
   /** The target of an UPDATE or DELETE, with an alias. */
   aliasedTarget(table: string, alias: string): string {
     return `${table} as ${alias}`;
+  }
+
+  /** What follows INSERT INTO for a table with an alias. */
+  insertTarget(table: string, alias: string): string {
+    return this.aliasedTarget(table, alias);
   }
 
   /** What follows DELETE FROM for a table with an alias. */

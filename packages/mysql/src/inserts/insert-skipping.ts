@@ -1,4 +1,4 @@
-import type { InsertOutcome, Row } from '../../../dialect';
+import type { InsertOutcome, InsertTarget, Row } from '../../../dialect';
 import { ValueList } from '../syntax/values';
 import { exists, isConflictIn } from './conflicts';
 import { valuesIn, type Insertion } from './insertion';
@@ -42,8 +42,22 @@ export async function insertSkipping(
       }
     }
   };
-  await attempt([...rows.keys()], true);
+  if (rows.length === 1 || (await canRollBack(insertion))) await attempt([...rows.keys()], true);
+  else for (const at of rows.keys()) await attempt([at]);
   return { rows: returned, rowCount: written.length, written };
+}
+
+const transactional = new WeakMap<InsertTarget, boolean>();
+
+/** In a MyISAM table, the rows before a conflict stay inserted, so a list cannot be tried again. */
+async function canRollBack({ db, target }: Insertion): Promise<boolean> {
+  if (!transactional.has(target)) {
+    const { schema = null, name } = target.stored;
+    const sql = `select 1 from information_schema.tables join information_schema.engines using (engine)
+      where table_schema = coalesce(?, database()) and table_name = ? and transactions = 'NO'`;
+    transactional.set(target, (await db.run({ sql }, [schema, name])).rowCount === 0);
+  }
+  return transactional.get(target)!;
 }
 
 /** The rows whose values in a unique key are stored already, in the same spelling. */

@@ -24,8 +24,11 @@ export async function readBack(
   }
   const result: Row[] = [];
   for (const key of keys) {
-    // A row may hold its key in another spelling, which only the server can match.
-    const row = found.get(textOf(key)) ?? (await db.run({ sql: `${select} ${matching(by)}` }, key)).rows[0];
+    // A row may hold its key in another spelling, which only the server can match. The lock makes the read see a row
+    // that is newer than the transaction's snapshot, as one that an upsert has left unchanged may be.
+    const row =
+      found.get(textOf(key)) ??
+      (await db.run({ sql: `${select} ${matching(by)} lock in share mode` }, key)).rows[0];
     result.push(wanted.map((_, at) => row?.[at]));
   }
   return result;

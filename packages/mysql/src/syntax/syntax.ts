@@ -86,7 +86,7 @@ abstract class SharedSyntax extends SqlSyntax {
       : undefined;
   }
 
-  encodeList(items: unknown[]): ValueList {
+  encodeList(items: unknown[], _type: ColumnType | undefined): unknown {
     return new ValueList(
       items.map((item) => [item]),
       1,
@@ -180,6 +180,14 @@ abstract class SharedSyntax extends SqlSyntax {
     return `${isUsual ? '' : `(${expression}) is null${direction}, `}${expression}${direction}`;
   }
 
+  override memberPosition(column: string): string {
+    return `cast(${column} as unsigned)`;
+  }
+
+  override insertTarget(table: string): string {
+    return table;
+  }
+
   override keepingOrder(select: string): string {
     return `${select} limit ${NO_LIMIT}`;
   }
@@ -220,6 +228,24 @@ class MysqlSyntax extends SharedSyntax {
   /** Beside a JSON column, text would be taken for a JSON string and not for a document. */
   override comparable(expression: string, { kind, isArray }: ColumnType): string {
     return kind === 'json' || isArray ? `cast(${expression} as json)` : expression;
+  }
+
+  override encodeList(items: unknown[], type: ColumnType | undefined): unknown {
+    return type?.kind === 'json' ? JSON.stringify(items) : super.encodeList(items, type);
+  }
+
+  /** A list of values would be compared as texts, so documents come as the rows of a subquery. */
+  override inList(list: string, type: ColumnType | undefined, negated: boolean): string {
+    const documents = `select cast(item as json) from json_table(${list}, '$[*]' columns (item longtext path '$')) items`;
+    return super.inList(type?.kind === 'json' ? documents : list, type, negated);
+  }
+
+  /** ORDER BY sorts arrays and objects by their length alone, so a comparison could not find where a page ended. */
+  override fromSelected(parameter: string, { kind, isArray }: ColumnType): string {
+    if (kind !== 'json' && !isArray) return parameter;
+    throw new UnsupportedError(
+      'MySQL cannot page in the order of a JSON document or an array. Order by one of its members.',
+    );
   }
 }
 

@@ -1,6 +1,5 @@
 import {
   InvalidValue,
-  ZERO_DATE,
   checkDecimalFits,
   finerDigitsOf,
   isBytes,
@@ -101,7 +100,7 @@ export function timestampText(date: Date, finerDigits = ''): string {
 }
 
 export function exactTimestamp(date: Date): string | undefined {
-  if (isInfinite(date)) return date.getTime() < 0 ? `${ZERO_DATE} 00:00:00` : undefined;
+  if (isInfinite(date)) return date.getTime() < 0 ? '0000-00-00 00:00:00' : undefined;
   const year = date.getUTCFullYear();
   return year >= 0 && year <= 9999 ? timestampText(date, finerDigitsOf(date).slice(0, 3)) : undefined;
 }

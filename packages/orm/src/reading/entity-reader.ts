@@ -20,7 +20,7 @@ import { Plans } from './plans';
 import type { RunnableEntities } from './runnable';
 
 /** The result of an entity query, with the plan that says what is in it. */
-export interface EntityRows extends Pick<Result, 'rows' | 'sink'> {
+export interface EntityRows extends Pick<Result, 'rows' | 'sink' | 'columns'> {
   readonly plan: RunnableEntities;
 }
 
@@ -154,7 +154,7 @@ export class EntityReader {
       const plan = plans.entities(mode);
       if (!plan.reread) return this.#run(plans, plan, state, form);
       const locking = new LockedRead(this.#session, state, (each) => each.entities(mode));
-      return locking.all().then((found) => ({ plan: found.plan, rows: found.result.rows }));
+      return locking.all().then((found) => ({ plan: found.plan, ...found.result }));
     }
     return andThen(preparing, () =>
       plans.isPaged
@@ -171,8 +171,8 @@ export class EntityReader {
   ): MaybePromise<EntityRows> {
     const result = plans.run(this.#session, plan, values, plan[form]);
     return result instanceof Promise
-      ? result.then(({ rows, sink }) => ({ plan, rows, sink }))
-      : { plan, rows: result.rows, sink: result.sink };
+      ? result.then(({ rows, sink, columns }) => ({ plan, rows, sink, columns }))
+      : { plan, rows: result.rows, sink: result.sink, columns: result.columns };
   }
 
   /**

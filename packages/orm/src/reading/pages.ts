@@ -36,7 +36,7 @@ export async function readPage(
   const state = after == null ? first : limited.after(queryEngine().decodeCursor(after, order));
 
   const reader = new EntityReader(registry, session);
-  const { plan, rows } = await reader.rows(state);
+  const { plan, rows, columns } = await reader.rows(state);
   const firstRows = new Map<unknown, Row>();
   for (const row of rows) getOrCreate(firstRows, plan.mapper.identify(row), () => row);
   const [last, extra] = [...firstRows.keys()].slice(size - 1);
@@ -44,12 +44,11 @@ export async function readPage(
     { plan, rows: rows.filter((row) => plan.mapper.identify(row) !== extra) },
     state,
   );
-  const next =
-    extra === undefined
-      ? null
-      : queryEngine().encodeCursor(
-          plan.cursor!.positions.map((position) => firstRows.get(last)![position]),
-          order,
-        );
+  if (extra === undefined) return { list, next: null };
+  const position = plan.cursor!.parts.map(
+    ({ position, ifEnumerated }) =>
+      firstRows.get(last)![columns?.[position]!.isEnumerated ? (ifEnumerated ?? position) : position],
+  );
+  const next = queryEngine().encodeCursor(position, order);
   return { list, next };
 }

@@ -131,7 +131,12 @@ export class Plans {
       this.#shape.shapes.syntax,
       plan.rootsAreDistinct,
     );
-    const statement = { sql: plan.sql, exactIntegers: plan.exactIntegers, singleRow: this.#isByKeyAlone };
+    const statement = {
+      sql: plan.sql,
+      exactIntegers: plan.exactIntegers,
+      singleRow: this.#isByKeyAlone,
+      wantsColumns: plan.cursor?.parts.some(({ ifEnumerated }) => ifEnumerated !== undefined),
+    };
     const entities: RunnableEntities = {
       ...plan,
       statement,

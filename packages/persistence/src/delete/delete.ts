@@ -1,4 +1,4 @@
-import { cascadesToItself, keyOf } from '../../../model';
+import { cascadesToItself, keyOf, type EntityModel } from '../../../model';
 import { runOnKeys } from '../operation/keyed-statement';
 import { runsOf } from '../operation/runs';
 import type { TableWriter } from '../columns/table-writer';
@@ -8,7 +8,12 @@ import type { WriteItem, WriteOperation } from '../operation/write-operation';
 /** Deletes entities in order, and returns how many of them had a row. */
 export async function deleteAll(operation: WriteOperation, items: readonly WriteItem[]): Promise<number> {
   let count = 0;
+  const { checksForeignKeysByRow } = operation.context.syntax.capabilities;
+  // One statement would delete in the order of the keys, and could come to a parent before its child.
+  const needsListOrder = ({ table }: EntityModel): boolean =>
+    checksForeignKeysByRow && table.foreignKeys.some(({ references }) => references === table);
   const isPlain = ({ entity, instance }: WriteItem): boolean =>
+    !needsListOrder(entity) &&
     !entity.version &&
     !entity.hierarchy &&
     entity.key.length > 0 &&

@@ -17,6 +17,7 @@ import {
   QueryError,
   ValueError,
   describeValue,
+  getOrCreate,
   identityOfKey,
   valueReader,
   valueWriter,
@@ -38,6 +39,9 @@ export function manyToMany({ entity }: WriteItem, name: string, verb: string): R
       `For a one-to-many, set the child's side and save that.`,
   );
 }
+
+/** An inserter keeps what it has learnt of a table with its target, so each join table has just one. */
+const insertTargets = new WeakMap<readonly ColumnModel[], InsertTarget>();
 
 /** The rows of a join table, as lists of key values. */
 class JoinRows {
@@ -117,13 +121,13 @@ class JoinRows {
     const { syntax, inserter } = context.dialect;
     const request = { returning: [], conflict: { action: 'skip', on: [] } } as const;
     if (inserter) {
-      const target = {
+      const target = getOrCreate(insertTargets, this.#columns, () => ({
         name: this.#table,
         stored: this.#stored,
         columns,
         key: columns,
         generators: new Map(),
-      };
+      }));
       return (await inserter.insert(session, { ...request, target, rows })).rowCount;
     }
     const { insertsRowByRow } = syntax.capabilities;

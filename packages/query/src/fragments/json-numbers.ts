@@ -27,6 +27,11 @@ export function membersOrderedByNumber(
     .flatMap((operands) => operands.filter((operand) => isMemberText(outline, operand)));
 }
 
+/** Whether a span gives a JSON member as text on every database. MySQL's `json_extract` gives a JSON value. */
+export function isUnquotedMember(outline: Outline, span: Span): boolean {
+  return outline.call(span)?.name !== 'json_extract' && isMemberText(outline, span);
+}
+
 function isMemberText(outline: Outline, span: Span): boolean {
   const inside = outline.inside(span);
   if (inside) return isMemberText(outline, inside);

@@ -5,7 +5,7 @@ import { positionsIn, type Outline, type Span } from './outline';
 import type { Rewrite } from './rewrite';
 
 /** The functions whose result has the type of their first argument, where that is text. */
-const TEXT_FUNCTIONS = [
+export const TEXT_FUNCTIONS = [
   'lower',
   'upper',
   'trim',

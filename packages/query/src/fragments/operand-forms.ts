@@ -2,8 +2,9 @@ import type { SqlSyntax } from '../../../dialect';
 import { QueryError } from '../../../sql';
 import { hasUse } from '../compilation';
 import { isNumeric, type ExpressionTypes } from './expression-types';
+import { isUnquotedMember } from './json-numbers';
 import { kindOfOperands, type NumberKind } from './quotients';
-import { LongTexts } from './long-texts';
+import { LongTexts, TEXT_FUNCTIONS } from './long-texts';
 import { COMPARISONS, positionsIn, type Outline, type Span } from './outline';
 
 /** An operand that a dialect needs in another form. */
@@ -34,7 +35,7 @@ export class OperandForms {
       ...new LongTexts(this.#outline, this.#types, this.#syntax).rewrites(span, comparisons),
       ...this.#wholeSums(span),
       ...this.#averages(span),
-      ...comparisons.flatMap((operands) => this.#numbersAsText(operands)),
+      ...comparisons.flatMap((operands) => this.#numbersAsText(operands, members)),
       ...[...comparisons.flat(), span].flatMap((operand) => this.#exactly(operand)),
       ...comparisons.flatMap((operands) => this.#datesAsTimestamps(operands)),
       ...comparisons.flatMap((operands) => this.#comparables(operands, isList)),
@@ -82,10 +83,14 @@ export class OperandForms {
     });
   }
 
-  #numbersAsText(operands: readonly Span[]): Rewrite[] {
+  #numbersAsText(operands: readonly Span[], members: readonly Span[]): Rewrite[] {
     const syntax = this.#syntax;
+    const outline = this.#outline;
     const isText = (operand: Span): boolean =>
-      ['string', 'text', 'uuid'].includes(this.#types.typeOf(operand)?.kind ?? '');
+      ['string', 'text', 'uuid'].includes(this.#types.typeOf(operand)?.kind ?? '') ||
+      TEXT_FUNCTIONS.includes(outline.call(operand)?.name ?? '') ||
+      outline.split(operand, (word) => word === '||').length > 1 ||
+      (!members.some(([from]) => from === operand[0]) && isUnquotedMember(outline, operand));
     if (!syntax.numberAsText || !operands.some(isText)) return [];
     return operands
       .filter(([from, to]) => to === from + 1 && this.#outline.tokens[from]!.kind === 'number')

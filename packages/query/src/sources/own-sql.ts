@@ -2,12 +2,9 @@ import type { ResultNames } from '../../../model';
 import { keyword, topLevel, type ParsedSql } from '../../../sql';
 import type { Compilation } from '../compilation';
 
-const CLAUSES_AFTER_ORDER = ['limit', 'fetch', 'for', 'lock'];
-
 /** The user's own SELECT, as the table that a query reads. */
 export class OwnSql {
   readonly alias: string;
-  readonly sql: string;
   /** Whether it ends in an ORDER BY of its own. */
   readonly isOrdered: boolean;
   readonly #compilation: Compilation;
@@ -15,7 +12,7 @@ export class OwnSql {
   /** Without `names`, the database has not been asked, and each column is taken to have its conventional name. */
   constructor(
     compilation: Compilation,
-    sql: string,
+    readonly sql: string,
     parsed: ParsedSql,
     readonly names: ResultNames | undefined,
   ) {
@@ -25,9 +22,6 @@ export class OwnSql {
     this.isOrdered = words.some(
       (word, at) => word === 'order' && ['by', 'siblings'].includes(words[at + 1]!),
     );
-    const afterOrder = words.slice(words.lastIndexOf('order'));
-    const isUnlimited = !afterOrder.some((word) => CLAUSES_AFTER_ORDER.includes(word));
-    this.sql = this.isOrdered && isUnlimited ? compilation.syntax.keepingOrder(sql) : sql;
   }
 
   /** A column of the result by name, as SQL. */

@@ -1,6 +1,7 @@
 import type { Text } from '../../../shape';
 import {
   QueryError,
+  SqlStructure,
   checkValueCount,
   joinTokens,
   keyword,
@@ -9,11 +10,13 @@ import {
   tokenTexts,
   writeParameter,
   type ParsedSql,
+  type Span,
+  type Token,
 } from '../../../sql';
 import { parameterValue } from '../fragments/parameters';
 import type { NameScope } from '../fragments/name-scope';
 
-/** The user's own SQL with its parameters bound, and otherwise as it was written. */
+/** The user's own SQL with its parameters bound, in a form that keeps its order as a subquery. */
 export function boundOwnSql(scope: NameScope, text: Text): { sql: string; parsed: ParsedSql } {
   const { compilation } = scope;
   const parsed = parseSql(text.text, compilation.syntax.lexicon, 'statement');
@@ -35,5 +38,23 @@ export function boundOwnSql(scope: NameScope, text: Text): { sql: string; parsed
       keyword(parsed.tokens[parameter.at - 1]) === '(' && keyword(parsed.tokens[parameter.at + 1]) === ')';
     texts[parameter.at] = !hasBrackets ? `(${sql})` : parameter.usage === 'value' ? sql : asSet;
   }
+  const end = endOfUnlimitedOrder(parsed.tokens);
+  if (end !== undefined) texts[end - 1] = compilation.syntax.keepingOrder(texts[end - 1]!);
   return { sql: joinTokens(parsed.tokens, texts), parsed };
+}
+
+/** The token after a SELECT's last ORDER BY, if it has one that no limit follows. */
+function endOfUnlimitedOrder(tokens: readonly Token[]): number | undefined {
+  const structure = new SqlStructure(tokens);
+  let [from, to] = [0, tokens.length];
+  while (structure.word(from) === '(' && structure.partner(from) === to - 1) [from, to] = [from + 1, to - 1];
+  const [, ...orders] = structure.split(
+    [from, to],
+    (word, at) => word === 'order' && structure.word(at + 1) === 'by',
+  );
+  if (orders.length === 0) return undefined;
+  const [order] = structure.split(orders.at(-1)!, (word) => word === 'for' || word === 'lock') as [Span];
+  const isLimit = (word: string, at: number): boolean =>
+    ['limit', 'fetch'].includes(word) || (word === 'offset' && structure.word(at + 2).startsWith('row'));
+  return structure.split(order, isLimit).length === 1 ? order[1] : undefined;
 }

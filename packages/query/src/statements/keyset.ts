@@ -2,8 +2,35 @@ import type { KeysetStep } from '../../../shape';
 import { QueryError, unicodePattern } from '../../../sql';
 import type { OrderTerm } from '../fragments/orders';
 import type { ResolvedQuery } from './resolved-query';
+import type { SelectList } from './select-list';
 
 const CLASS_NAME = unicodePattern(String.raw`^[\p{L}\p{N}_$]+\.`);
+
+/** How a page's cursor is made from its last row. */
+export interface CursorPlan {
+  /** Where the row has each value of the order, and where it has the number that stands for the value if that is an enum. */
+  readonly parts: readonly { readonly position: number; readonly ifEnumerated?: number }[];
+  /** The order that such a cursor is good for. */
+  readonly order: string;
+}
+
+/** Adds what a cursor needs to the select list. */
+export function planCursor(
+  { compilation, from }: ResolvedQuery,
+  terms: readonly OrderTerm[],
+  list: SelectList,
+): CursorPlan {
+  const parts = terms.map(({ sql, type }) => {
+    const mayBeEnum =
+      (!type || type.kind === 'string' || type.kind === 'text') && compilation.columnNameOf(sql);
+    const member = mayBeEnum ? compilation.syntax.memberPosition?.(sql) : undefined;
+    return {
+      position: list.addExactly(sql, type),
+      ifEnumerated: member === undefined ? undefined : list.add(member),
+    };
+  });
+  return { parts, order: orderSignature(from.root.entity.root.table.name, terms) };
+}
 
 /** The condition that a row comes after a position in this order, whose terms together are unique. */
 export function afterPosition(
@@ -42,7 +69,7 @@ export function afterPosition(
 }
 
 /** Describes the entity and the order, so that a cursor from another query can be refused. */
-export function orderSignature(table: string, terms: readonly OrderTerm[]): string {
+function orderSignature(table: string, terms: readonly OrderTerm[]): string {
   const spelt = terms.map(({ label, isDescending, nulls }) => [
     label.replace(CLASS_NAME(label), ''),
     Boolean(isDescending),

@@ -12,7 +12,7 @@ import type { OwnSource } from '../sources/own-source';
 import { boundOwnSql } from './bound-own-sql';
 import { entitySelect, resolveRoots, type ReadMode } from './entity-select';
 import { planFetches, type FetchPlan } from './fetches';
-import { orderSignature } from './keyset';
+import { planCursor, type CursorPlan } from './keyset';
 import { planReread, type RereadPlan } from './locks';
 import { resolveQuery, type ResolvedQuery } from './resolved-query';
 import { rowSelect, type ResultItem } from './row-select';
@@ -29,8 +29,7 @@ export interface EntityPlan extends CompiledSql {
   readonly ownerKey: readonly (KeyColumn & { readonly position: number })[];
   /** Where a to-one's target has each part of its key, and where the owner's foreign key has it, if those can differ. */
   readonly spellings: readonly (readonly [key: number, foreignKey: number])[];
-  /** Where a row has the values that a page's cursor is made of, and the order that such a cursor is good for. */
-  readonly cursor?: { readonly positions: readonly number[]; readonly order: string };
+  readonly cursor?: CursorPlan;
   readonly reread?: RereadPlan;
 }
 
@@ -87,12 +86,7 @@ export function compileEntities(shape: Shape, mode: ReadMode, names: ResultNames
     const { column, type } = entity.key[part]!;
     return [list.add(from.root.column(column), type), list.add(foreignKey, type)] as const;
   });
-  const cursor = steps.has('keyset')
-    ? {
-        positions: rootTerms.map((term) => list.addExactly(term.sql, term.type)),
-        order: orderSignature(entity.root.table.name, rootTerms),
-      }
-    : undefined;
+  const cursor = steps.has('keyset') ? planCursor(query, rootTerms, list) : undefined;
   const reread = planReread(query, (column, type) => list.add(column, type));
   return {
     ...compilation.select(entitySelect(query, roots, list)),

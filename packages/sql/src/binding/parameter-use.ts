@@ -16,9 +16,11 @@ export function parameterUse(tokens: readonly Token[], at: number): Destination[
 
   // A JSON value is left out, since it equals a number only as a number.
   const isPlain = (name: number): boolean =>
-    ['word', 'quoted'].includes(tokens[name]?.kind ?? '') && !/^(?:json|cast$)/.test(structure.word(name));
+    ['word', 'quoted'].includes(tokens[name]?.kind ?? '') &&
+    !/^(?:json(?!_value$|_unquote$)|cast$)/.test(structure.word(name));
+  const endsInText = (last: number): boolean => ['->>', '||'].includes(structure.word(last - 1));
   const endsPlainly = (last: number): boolean =>
-    structure.word(last) === ')' ? isPlain(structure.partner(last)! - 1) : isPlain(last);
+    structure.word(last) === ')' ? isPlain(structure.partner(last)! - 1) : isPlain(last) || endsInText(last);
   const opening = structure.bracketsAround(at)[0];
   if (opening !== undefined && structure.word(opening - 1) === 'in' && structure.isListItem([at, at + 1]))
     return endsPlainly(opening - (structure.word(opening - 2) === 'not' ? 3 : 2)) ? 'equality' : undefined;

@@ -30,6 +30,7 @@ function temporalText(raw: unknown): string {
 interface Column {
   readonly scale: number | undefined;
   readonly keepsSpelling: boolean;
+  readonly hasZeroDates: boolean;
   readonly source: string | undefined;
 }
 
@@ -52,8 +53,24 @@ export function storedSpellingOf(value: unknown, syntax: CoreSyntax, type: Colum
   return stored?.source !== undefined && stored.source === sourceOf(syntax, type) ? stored.text : undefined;
 }
 
-const toTimestamp: StoredReader = (raw, { keepsSpelling, source }) =>
-  typeof raw === 'object' && isDate(raw) ? raw : readTimestamp(temporalText(raw), keepsSpelling, source);
+const DATE_WITH_ZEROS = /^\d{4}-(?:00-\d\d|\d\d-00)$/;
+
+const toDay: StoredReader = (raw, { hasZeroDates }) => {
+  if (isDate(raw)) return dateOfMidnight(raw);
+  const text = temporalText(raw);
+  return hasZeroDates && text.includes('-00') && DATE_WITH_ZEROS.test(text) ? text : readDate(text);
+};
+
+const toTimestamp: StoredReader = (raw, { keepsSpelling, hasZeroDates, source }) => {
+  if (typeof raw === 'object' && isDate(raw)) return raw;
+  const text = temporalText(raw);
+  // A zero timestamp sorts before all others, as the earliest Date does.
+  return readTimestamp(
+    hasZeroDates && text.startsWith('0000-00-00') ? '-infinity' : text,
+    keepsSpelling,
+    source,
+  );
+};
 
 const READERS: Record<TypeName, StoredReader> = {
   string: toText,
@@ -69,7 +86,7 @@ const READERS: Record<TypeName, StoredReader> = {
     if (value === undefined) throw expected('a boolean, 0 or 1', raw);
     return value;
   },
-  date: (raw) => (isDate(raw) ? dateOfMidnight(raw) : readDate(temporalText(raw))),
+  date: toDay,
   time: (raw) => canonicalTime(temporalText(raw)),
   timestamp: toTimestamp,
   timestamptz: toTimestamp,
@@ -108,6 +125,7 @@ export function valueReader(syntax: CoreSyntax, type: ColumnType, label: string)
   const column = {
     scale: type.scale,
     keepsSpelling: syntax.capabilities.keepsSpelling,
+    hasZeroDates: syntax.capabilities.zeroDates,
     source: sourceOf(syntax, type),
   };
   const readOne: StoredReader = converter

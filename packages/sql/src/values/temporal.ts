@@ -16,10 +16,6 @@ const FOUR_CENTURIES = 146_097 * 86_400_000;
 /** The time of the latest Date that JavaScript has. It stands for `infinity`, and its negative for `-infinity`. */
 export const LATEST_DATE = 8.64e15;
 
-/** MySQL's stand-in for a missing day. As a timestamp it is read as the earliest Date, since it sorts before all others. */
-export const ZERO_DATE = '0000-00-00';
-const DATE_WITH_ZEROS = /^\d{4}-(?:00-\d\d|\d\d-00)$/;
-
 export const isDate: (value: unknown) => value is Date = types.isDate;
 
 /** Reads ISO 8601 or SQL text in the years 1 to 9999. Without a zone it is UTC. Digits past the millisecond are dropped. */
@@ -29,7 +25,6 @@ export function parseTimestamp(text: string): Date {
 
 /** As `parseTimestamp`, for all that a column can hold: any year, and `infinity`. */
 export function parseAnyTimestamp(text: string): Date {
-  if (text.startsWith(ZERO_DATE)) return new Date(-LATEST_DATE);
   if (USUAL_TIMESTAMP.test(text)) {
     const part = (from: number, length = 2): number => digitsAt(text, from, length);
     return utcDate(part(0, 4), part(5), part(8), part(11), part(14), part(17), millisecondsAt(text, 19));
@@ -110,9 +105,8 @@ export function canonicalDate(text: string): string {
   return date;
 }
 
-/** As `canonicalDate`, for all that a column can hold: any year, `infinity`, and a month or a day of zero. */
+/** As `canonicalDate`, for all that a column can hold: any year, and `infinity`. */
 export function readDate(text: string): string {
-  if (text.includes('-00') && DATE_WITH_ZEROS.test(text)) return text;
   return text.length !== 10 && DISTANT_DATE.test(text) ? text : canonicalDate(text);
 }
 

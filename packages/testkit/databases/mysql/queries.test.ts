@@ -124,6 +124,17 @@ describe('own SQL', () => {
     expect(await idsOf(byName().firstResult(1))).toEqual([1, 3]);
   });
 
+  test.each([
+    'select * from item order by name desc for update',
+    'select * from item order by name desc lock in share mode',
+    '(select * from item order by name desc)',
+  ])('keeps the order of %s', async (own) => {
+    await dao.transaction(async () => {
+      expect(await idsOf(items().backedBySql(own))).toEqual([2, 1, 3]);
+      expect(await idsOf(items().backedBySql(own).filterBy('id > 1'))).toEqual([2, 3]);
+    });
+  });
+
   test('recurses past a thousand steps, and joins more than a kilobyte of text', async () => {
     const steps = 'with recursive steps (n) as (select 1 union all select n + 1 from steps where n < 3000)';
     expect(
@@ -140,5 +151,80 @@ describe('own SQL', () => {
       const free = () => dao.transaction(() => idsOf(items().orderBy('id').forUpdate({ skipLocked: true })));
       expect(await db.outsideTransaction(free)).toEqual([2, 3]);
     });
+  });
+});
+
+test.each([
+  ["enum('9', 'small', '3', 'large')", ['3', 'large', 'small', '9', 'small'], [4, 3, 5, 1, 2]],
+  ["set('z', 'a')", ['a', 'z,a', 'z', '', 'a'], [4, 3, 1, 5, 2]],
+  ['varchar(9)', ['3', 'large', 'small', '9', '10'], [5, 1, 4, 2, 3]],
+])('pages follow the order of a column of %s', async (type, names, expected) => {
+  await db.execute('delete from item');
+  await db.execute(`alter table item modify name ${type} not null`);
+  await dao.insert(names.map((name, at) => make(Item, { id: at + 1, name })));
+  for (const query of [items(), items().backedBySql('select * from item')]) {
+    const ids = [];
+    for (let after; after !== null;) {
+      const { list, next } = await query.orderBy('name').page({ size: 2, after });
+      ids.push(...list.map(({ id }) => id));
+      after = next;
+    }
+    expect(ids).toEqual(expected);
+  }
+});
+
+describe('a JSON column', () => {
+  @Entity()
+  class Setting {
+    @Id('integer') id;
+    @Column('json', { columnType: 'json', nullable: true }) body;
+  }
+  const settings = () => dao.newQuery(Setting).orderBy('id');
+
+  beforeEach(async () => {
+    await dao.createTables([Setting]);
+    const bodies = [{ v: 0 }, { v: 'é😀' }, { v: 3 }, null];
+    await dao.insert(bodies.map((body, at) => make(Setting, { id: at + 1, body })));
+  });
+
+  test('is compared with each document of a list', async () => {
+    expect(await idsOf(settings().filterBy('body in (?)', [{ v: 0 }, { v: 'é😀' }]))).toEqual([1, 2]);
+    expect(await idsOf(settings().filterBy('body not in (?)', [{ v: 0 }, { v: 'é😀' }]))).toEqual([3]);
+    expect(await idsOf(settings().filterBy('body in (?)', []))).toEqual([]);
+  });
+
+  test('has no word that equals the number 0', async () => {
+    expect(await idsOf(settings().filterBy("json_value(body, '$.v') = ?", 0))).toEqual([1]);
+    expect(await idsOf(settings().filterBy("json_value(body, '$.v') = 0"))).toEqual([1]);
+    expect(await idsOf(settings().filterBy("json_value(body, '$.v') < 10"))).toEqual([1, 3]);
+  });
+
+  test('gives whole pages in its order, or refuses them', async () => {
+    const query = dao.newQuery(Setting).filterBy('id < 4').orderBy('body');
+    const { next } = await query.page({ size: 1 });
+    const rest = query.page({ size: 5, after: next });
+    if (db.dialect.name === 'MySQL') await expect(rest).rejects.toThrow(UnsupportedError);
+    else expect((await rest).list.map(({ id }) => id)).toEqual([1, 3]);
+  });
+});
+
+test.each([["name || '' = ?", 0], ['trim(name) = 0'], ["name || 'x' in (0, 1)"]])(
+  'a computed word equals no number in %s',
+  async (condition, ...values) => {
+    expect(await idsOf(items().filterBy(condition, ...values))).toEqual([]);
+  },
+);
+
+describe('a template', () => {
+  test('refuses an assignment that would read a new value', async () => {
+    const update = (sets) => dao.template(`update $T{Item i} set ${sets} where $i.id = 1`).update();
+    await expect(update('$i.stock = $i.stock + 1, $i.body = ($i.stock)')).rejects.toThrow(UnsupportedError);
+    await update('$i.body = $i.stock, $i.stock = $i.stock + 1');
+    expect(await dao.get(Item, 1)).toMatchObject({ stock: 8, body: '7' });
+  });
+
+  test('inserts into a table that has an alias', async () => {
+    await dao.template("insert into $T{Item i} ($C{i.id, i.name}) values (4, 'd')").update();
+    expect(await dao.get(Item, 4)).toMatchObject({ name: 'd' });
   });
 });

@@ -1,7 +1,9 @@
 import {
   Column,
   Entity,
+  ForeignKeyViolationError,
   Id,
+  ManyToOne,
   OptimisticLockError,
   UniqueViolationError,
   UnsupportedError,
@@ -260,4 +262,54 @@ describe("the executor's insert", () => {
     });
     expect(given).toEqual(await db.query('select id from note order by id'));
   });
+});
+
+describe('insertIfAbsent', () => {
+  test('skips a conflict on a column that is left to its default', async () => {
+    await dao.createTables([Member]);
+    await db.execute('create unique index one_of_each on `member` (plan)');
+    await dao.insert(member('a'));
+    expect(await dao.insertIfAbsent(member('b'), { on: ['plan'] })).toBeNull();
+  });
+
+  test('writes each row once in a table that cannot roll back', async () => {
+    await dao.createTables([Member]);
+    await db.execute(
+      'alter table `member` modify email varchar(20), modify handle varchar(20), engine = MyISAM',
+    );
+    await dao.insert(member('a'));
+    const added = await dao.insertIfAbsent([member('b'), member('a'), member('c')]);
+    expect(added.map(({ email }) => email)).toEqual(['b', 'c']);
+    expect((await members()).slice(1)).toEqual(added);
+  });
+});
+
+test('an upsert that changes nothing reads back a row that is newer than its snapshot', async () => {
+  @Entity()
+  class Tag {
+    @Id('integer', { generated: 'identity' }) id;
+    @Column('string', { unique: true }) name;
+  }
+  await dao.createTables([Tag]);
+  await dao.transaction(
+    async () => {
+      await dao.newQuery(Tag).count();
+      const other = await db.outsideTransaction(() => dao.insert(make(Tag, { name: 'a' })));
+      expect(await dao.upsert(make(Tag, { name: 'a' }), { on: ['name'] })).toEqual(other);
+    },
+    { isolation: 'repeatable read' },
+  );
+});
+
+test('rows that refer to each other are deleted in the order of their list', async () => {
+  @Entity()
+  class Folder {
+    @Id('integer') id;
+    @ManyToOne(() => Folder, { joinColumn: 'parent_id' }) parent;
+  }
+  await dao.createTables([Folder]);
+  const parent = make(Folder, { id: 1 });
+  const [, child] = await dao.insert([parent, make(Folder, { id: 2, parent })]);
+  await expect(dao.delete([parent, child])).rejects.toThrow(ForeignKeyViolationError);
+  expect(await dao.delete([child, parent])).toBe(2);
 });

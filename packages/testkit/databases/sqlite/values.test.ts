@@ -151,3 +151,10 @@ describe('decimals', () => {
     );
   });
 });
+
+test.each([
+  ['timestamp', '0000-00-00 00:00:00'],
+  ['date', '2024-00-10'],
+])('a %s with a part of zero is no date', async (type, text) => {
+  await expect(db.queryForListOf(type, 'select ?', [text])).rejects.toThrow(/not a day and time that exist/);
+});

@@ -94,6 +94,7 @@ export interface NativeField {
   readonly orgTable: string;
   readonly orgName: string;
   readonly extendedFormat?: string;
+  readonly flags: number;
   columnType: number;
 }
 

@@ -13,6 +13,8 @@ const TYPES = {
   geometry: 255,
 };
 
+const ENUM_OR_SET = 0x100 | 0x800;
+
 const JSON_TYPE = columnTypeOf('json');
 const TIMESTAMP_TYPE = columnTypeOf('timestamp');
 
@@ -87,6 +89,7 @@ export function columnsOf(fields: readonly NativeField[]): ResultColumn[] {
   return fields.map((field) => ({
     name: field.ownName ?? field.name,
     type: naturalType(field),
+    isEnumerated: (field.flags & ENUM_OR_SET) !== 0,
     origin: () =>
       field.schema && field.orgTable
         ? { schema: field.schema, table: field.orgTable, column: field.orgName }
