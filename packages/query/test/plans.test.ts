@@ -79,7 +79,7 @@ describe('paging', () => {
   test('a keyset page breaks ties by the key', () => {
     const state = from(Car).order('model desc').withPaging('limit', 5).after(['T', 7]);
     expect(sqlOf(state)).toMatch(/model < <T> or model = <T> and \(id [<>] <7>\)/);
-    expect(planOf(state).cursor.positions).toHaveLength(2);
+    expect(planOf(state).cursor.parts).toHaveLength(2);
   });
 
   test("a cursor's order depends on the entity and the direction, and not on filters", () => {

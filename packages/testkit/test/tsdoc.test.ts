@@ -64,6 +64,7 @@ async function errorsInExamples(sources: Record<string, string>): Promise<string
     paths: {
       ...Object.fromEntries(entryPoints.map(({ name, declarations }) => [name, [declarations]])),
       pg: [join(ROOT, 'node_modules/@types/pg/index.d.ts')],
+      'mysql2/promise': [join(ROOT, 'node_modules/mysql2/promise.d.ts')],
       'better-sqlite3': [join(ROOT, 'node_modules/@types/better-sqlite3/index.d.ts')],
     },
   });

@@ -47,7 +47,7 @@ export async function readPage(
   if (extra === undefined) return { list, next: null };
   const position = plan.cursor!.parts.map(
     ({ position, ifEnumerated }) =>
-      firstRows.get(last)![columns?.[position]!.isEnumerated ? (ifEnumerated ?? position) : position],
+      firstRows.get(last)![columns?.[position]?.isEnumerated ? (ifEnumerated ?? position) : position],
   );
   const next = queryEngine().encodeCursor(position, order);
   return { list, next };

@@ -59,6 +59,8 @@ function inHierarchy(storage) {
     await dao.insert(lead());
     await dao.update(lead());
     await dao.upsert(lead());
+    // A change by filter runs only if it has found a row, and that row still matches once it is locked.
+    answers.rows = [[1, 'Lead', 1]];
     await dao.newUpdate(Lead).set('budget = level, name = ?', 'x').filterBy('team.name = ?', 'a').execute();
     await dao.newUpdate(Member).set({ level: 2 }).filterBy('budget > 1').execute();
     await dao.newUpdate(Coder).set('name = team.name').all().execute();
@@ -76,7 +78,10 @@ function inHierarchy(storage) {
 /** Calls that between them reach each form of statement. */
 export const SCENARIOS = {
   async tables({ dao }) {
-    await dao.createTables([...DEALERS, Invoice]);
+    await dao.createTables(DEALERS);
+  },
+  async 'a table in another schema'({ dao, log }) {
+    await dao.createTables([Invoice]).catch((error) => log.push(`-- ${error.name}: ${error.message}`));
   },
   async filters({ dao }) {
     const [cars, invoices] = [dao.newQuery(Car), dao.newQuery(Invoice).select('invoiceId')];
