@@ -1,5 +1,6 @@
 import type { InsertTarget, Queryable, Result, Row, SqlSyntax } from '../../../dialect';
 import type { Server } from '../servers';
+import { bindingOf } from './bulk-values';
 
 /** What the statements of one insert request share. */
 export interface Insertion {
@@ -42,16 +43,18 @@ export async function runInsert(insertion: Insertion, rows: readonly Row[], clau
         ? syntax.nextValue?.(generator.sequence)
         : undefined;
     const unset = next ?? (generator === 'identity' ? 'null' : 'default');
-    return next !== undefined || rows.some((row) => row[at] !== undefined) ? [{ name, at, unset }] : [];
+    return next !== undefined || rows.some((row) => row[at] !== undefined)
+      ? [{ name, at, unset, ...bindingOf(rows, at) }]
+      : [];
   });
   const params: unknown[] = [];
   const tupleOf = (row: Row): string =>
-    `(${columns.map(({ at, unset }) => (row[at] === undefined ? unset : '?')).join(', ')})`;
+    `(${columns.map(({ at, unset, placeholder }) => (row[at] === undefined ? unset : placeholder)).join(', ')})`;
   const [first] = rows as [Row];
   let isUniform = true;
   for (const row of rows) {
-    for (const { at } of columns) {
-      if (row[at] !== undefined) params.push(row[at]);
+    for (const { at, encode } of columns) {
+      if (row[at] !== undefined) params.push(encode(row[at]));
       isUniform &&= (row[at] === undefined) === (first[at] === undefined);
     }
   }
