@@ -56,6 +56,13 @@ test('lists of many lengths share a few statements', async () => {
   expect((await counts()).prepared - before.prepared).toBeLessThanOrEqual(7);
 });
 
+test('a list whose length repeats gets one statement of its own', async () => {
+  const others = (ids) => db.queryFor('integer', sql`select count(*) from car where id not in (${ids})`);
+  const before = await counts();
+  for (const first of [1, 2, 3, 1]) expect(await others([first, 8, 9])).toBe(first === 1 ? 0 : 1);
+  expect((await counts()).prepared - before.prepared).toBe(2);
+});
+
 test.each([
   ["a change of a result column's type", () => pool.query('alter table car modify price text')],
   ["a change of a compared column's type", () => pool.query('alter table car modify id text')],

@@ -1,7 +1,7 @@
 import type { NativeCommand, NativeConnection, NativeField, NativeQuery, ResultCallback } from './native';
 import type { BoundStatement } from './parameters';
 import { PreparedStatements } from './prepared';
-import { EXACT_ROWS, adjustFields } from './results';
+import { adjustFields } from './results';
 
 /** Other statements are sent as text where they have no values, since some of them cannot be prepared. */
 const WORTH_PREPARING = /^(?:select|with|insert|update|delete)\b/i;
@@ -57,8 +57,24 @@ export class Commands {
     this.#prepared.clear();
   }
 
-  #queryOf(sql: string, values: readonly unknown[]): NativeQuery {
-    return { ...EXACT_ROWS, sql, values, typeCast: this.#typeCast };
+  /**
+   * Overrides each of the pool's options that decides what a row looks like, so that every value arrives exactly.
+   * They are written out, since spreading them from a constant takes a twentieth of a short query's time.
+   */
+  #queryOf(sql: string, values: readonly unknown[]): NativeQuery & Record<string, unknown> {
+    return {
+      sql,
+      values,
+      typeCast: this.#typeCast,
+      rowsAsArray: true,
+      nestTables: false,
+      namedPlaceholders: false,
+      supportBigNumbers: true,
+      bigNumberStrings: false,
+      decimalNumbers: false,
+      dateStrings: true,
+      jsonStrings: true,
+    };
   }
 
   #unprepare(sql: string): void {

@@ -48,10 +48,15 @@ function withLists(sql: string, params: Row, isReusable: boolean): BoundStatemen
   const room = (MAX_PARAMETERS - params.length) / lists.length;
   const values: unknown[] = [];
   const placeholder = (value: unknown): string => (values.push(typed(value)), '?');
-  const [head, ...pieces] = piecesOf(sql);
+  const template = templateOf(sql);
+  const [head, ...pieces] = template.pieces;
+  // Padding costs the server time. Lengths that repeat, as those of full pages do, are worth a statement of their own.
+  const lengths = lists.map(({ rows }) => rows.length).join();
+  const isRepeat = lengths === template.lastLengths;
+  template.lastLengths = lengths;
   const spread = params.map((param, at) => {
     if (!(param instanceof ValueList)) return placeholder(param) + pieces[at];
-    const list = padded(param);
+    const list = isRepeat ? param : padded(param);
     return (list.rows.length * list.width > room ? literalOf(param) : listOf(list, placeholder)) + pieces[at];
   });
   return {
@@ -68,13 +73,20 @@ function padded(list: ValueList): ValueList {
   return new ValueList(rows.concat(Array<Row>(size - rows.length).fill(rows.at(-1)!)), width);
 }
 
-const knownPieces = new BoundedCache<string, string[]>(500);
+interface Template {
+  /** The text around a statement's placeholders. */
+  readonly pieces: readonly string[];
+  /** The lengths that its lists had in its last run. */
+  lastLengths: string;
+}
 
-/** The text around a statement's placeholders. */
-function piecesOf(sql: string): string[] {
-  const known = knownPieces.get(sql);
+const templates = new BoundedCache<string, Template>(500);
+
+function templateOf(sql: string): Template {
+  const known = templates.get(sql);
   if (known) return known;
   const starts = tokenize(sql, LEXICON).flatMap(({ kind, start }) => (kind === 'positional' ? start : []));
   const pieces = [-1, ...starts].map((start, at) => sql.slice(start + 1, starts[at]));
-  return sql.length > LONGEST_CACHED_SQL ? pieces : knownPieces.set(sql, pieces);
+  const template = { pieces, lastLengths: '' };
+  return sql.length > LONGEST_CACHED_SQL ? template : templates.set(sql, template);
 }

@@ -18,18 +18,6 @@ const ENUM_OR_SET = 0x100 | 0x800;
 const JSON_TYPE = columnTypeOf('json');
 const TIMESTAMP_TYPE = columnTypeOf('timestamp');
 
-/** Overrides each of the pool's options that decides what a row looks like, so that every value arrives exactly. */
-export const EXACT_ROWS = {
-  rowsAsArray: true,
-  nestTables: false,
-  namedPlaceholders: false,
-  supportBigNumbers: true,
-  bigNumberStrings: false,
-  decimalNumbers: false,
-  dateStrings: true,
-  jsonStrings: true,
-};
-
 /**
  * Adjusts a result's fields before the driver builds its parser from them. Geometries and vectors then come as bytes,
  * since its objects for them cannot be written back. A name such as `__proto__` is put aside, since the driver would
