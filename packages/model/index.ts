@@ -1,13 +1,31 @@
 export { ChangeLog } from './src/instances/change-log';
 export { ChunkedList, emptyArray } from './src/instances/chunked-list';
-export * from './src/declare/decorators';
+export {
+  Column,
+  DiscriminatorValue,
+  Embeddable,
+  Embedded,
+  Entity,
+  Id,
+  Inheritance,
+  ManyToMany,
+  ManyToOne,
+  MappedSuperclass,
+  OneToMany,
+  OneToOne,
+  Version,
+  type FieldDecorator,
+  type TypeDecorator,
+} from './src/declare/decorators';
+export * from './src/declare/role-decorators';
 export {
   defineEmbeddable,
   defineEntity,
   defineMappedSuperclass,
   type EntityDefinition,
 } from './src/declare/define';
-export { isEntityClass } from './src/declare/definitions';
+export { definitionOf, isEntityClass } from './src/declare/definitions';
+export { checkedFilterNames } from './src/resolve/filters';
 export { instantiate, isInstance, withValues } from './src/instances/instances';
 export type { Values } from './src/instances/values';
 export type * from './src/layout/layout';

@@ -31,6 +31,8 @@ export {
 } from '../executor';
 export {
   Column,
+  CreatedAt,
+  DeletedAt,
   DiscriminatorValue,
   Embeddable,
   Embedded,
@@ -42,6 +44,8 @@ export {
   MappedSuperclass,
   OneToMany,
   OneToOne,
+  TenantId,
+  UpdatedAt,
   Version,
   defineEmbeddable,
   defineEntity,
@@ -94,4 +98,5 @@ export { declareDao } from './src/declare-dao';
 export { EntityDao } from './src/entity-dao';
 export type { Page } from './src/reading/pages';
 export type { PageOptions, QueryBuilder } from './src/builders/query-builder';
-export type { ConflictOptions, SaveOptions, UpdateOptions } from './src/write-options';
+export type { WriteEvent, WriteHooks } from './src/writing/hooks';
+export type { ConflictOptions, DeleteOptions, SaveOptions, UpdateOptions } from './src/write-options';

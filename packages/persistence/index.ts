@@ -1,2 +1,4 @@
-export { Persistence, type WriteChoices } from './src/persistence';
+export { Persistence, type WriteCall, type WriteChoices } from './src/persistence';
 export { noteStoredKeys } from './src/operation/stored-keys';
+export type { VisibleRow, WriteListener, WriteNotice } from './src/operation/services';
+export { missingTarget } from './src/scope/referable-rows';

@@ -1,6 +1,6 @@
 export type { CompiledSql } from './src/compilation';
 export { decodeCursor, encodeCursor } from './src/page-cursor';
-export { compileBulk, type BulkPlan } from './src/statements/bulk';
+export { compileBulk, type BulkPlan, type FindPlan } from './src/statements/bulk';
 export type { ReadMode } from './src/statements/entity-select';
 export type { FetchPlan } from './src/statements/fetches';
 export type { RereadPlan } from './src/statements/locks';

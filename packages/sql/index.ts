@@ -68,3 +68,4 @@ export { unchangedTest } from './src/values/unchanged';
 export { unusualTest, type UnusualTest } from './src/values/unusual';
 export { normalizer, valueWriter, type Writer } from './src/values/write';
 export { keySpellings } from './src/binding/key-spellings';
+export { RowScope, ScopeError } from './src/row-scope';

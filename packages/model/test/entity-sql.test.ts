@@ -1,9 +1,9 @@
-import { Id, classRestriction, defineEntity, restrictionSql, rowRestrictions, tableName } from '..';
+import { Id, classRestriction, defineEntity, restrictionSql, classRestrictions, tableName } from '..';
 import { Animal, Car, Cheque, Dog, registry } from '../../testkit/unit/entities';
 import { syntax, unquoted } from '../../testkit/unit/stand-ins';
 
 const condition = (Class, reach) =>
-  unquoted(restrictionSql(rowRestrictions(registry.get(Class), reach), syntax));
+  unquoted(restrictionSql(classRestrictions(registry.get(Class), reach), syntax));
 
 describe('tableName', () => {
   test.each([
@@ -22,9 +22,9 @@ describe('tableName', () => {
   });
 });
 
-describe('rowRestrictions', () => {
+describe('classRestrictions', () => {
   test('an entity outside a hierarchy has none', () => {
-    expect(rowRestrictions(registry.get(Car), 'exact class')).toEqual([]);
+    expect(classRestrictions(registry.get(Car), 'exact class')).toEqual([]);
     expect(condition(Car, 'family')).toBeUndefined();
   });
 
@@ -39,7 +39,7 @@ describe('rowRestrictions', () => {
   });
 
   test('joined tables without a discriminator have none', () => {
-    expect(rowRestrictions(registry.get(Cheque), 'exact class')).toEqual([]);
+    expect(classRestrictions(registry.get(Cheque), 'exact class')).toEqual([]);
   });
 
   test('joined tables with a discriminator restrict only writes', () => {

@@ -7,15 +7,21 @@ import {
 } from '../../executor';
 import type { Class, Registry } from '../../model';
 import { QueryState, checkAlias, type Shapes } from '../../shape';
+import { ConfigurationError, type RowScope } from '../../sql';
 import { Plans } from './reading/plans';
+import { Hooks } from './writing/hooks';
 
 /** What the queries of one manager share. */
 export class Context {
+  hooks: Hooks;
+
   constructor(
     readonly sessions: SessionManager,
     readonly registry: Registry,
     readonly shapes: Shapes,
-  ) {}
+  ) {
+    this.hooks = new Hooks(sessions);
+  }
 
   /** The session of the running call chain, under one call's signal and timeout. */
   session(method: string, options: RunOptions | undefined, known?: string[]): Session {
@@ -28,6 +34,17 @@ export class Context {
       this.sessions.readSession(!Plans.of(state).isOwnSql),
       Cancellation.of(method, options, known),
     );
+  }
+
+  /** Runs `work` in a scope that is made from the running call's. */
+  async inScope<Value>(
+    method: string,
+    change: (scope: RowScope) => RowScope,
+    work: () => Value | Promise<Value>,
+  ): Promise<Value> {
+    const scope = change(this.sessions.rowScope());
+    if (typeof work !== 'function') throw new ConfigurationError(`${method} takes a function.`);
+    return await this.sessions.inRowScope(scope, async () => await work());
   }
 
   newState(target: Class, alias?: string): QueryState {

@@ -12,8 +12,15 @@ import {
   type Sql,
   type TransactionOptions,
 } from '../../executor';
-import { Registry, type Class, type ClassOf, type NamingStrategy, type Values } from '../../model';
-import type { Persistence, WriteChoices } from '../../persistence';
+import {
+  Registry,
+  checkedFilterNames,
+  type Class,
+  type ClassOf,
+  type NamingStrategy,
+  type Values,
+} from '../../model';
+import type { WriteChoices } from '../../persistence';
 import { Shapes } from '../../shape';
 import { ConfigurationError, checkOptions, isArray } from '../../sql';
 import type {
@@ -29,13 +36,23 @@ import type {
 import { DeleteBuilder, UpdateBuilder } from './builders/bulk-builders';
 import { Context } from './context';
 import { newTemplate } from './declared';
-import { persistenceEngine, schemaEngine } from './engines';
+import { schemaEngine } from './engines';
 import { EntityReader } from './reading/entity-reader';
 import { keyFilters } from './reading/key-filters';
 import { loadPath } from './reading/load';
 import { QueryBuilder, refiner, type Refinement } from './builders/query-builder';
 import { scanForEntities, type ScanOptions } from './scan';
-import { WRITE_OPTIONS, type ConflictOptions, type SaveOptions, type UpdateOptions } from './write-options';
+import {
+  DELETE_OPTIONS,
+  WRITE_OPTIONS,
+  isHard,
+  type ConflictOptions,
+  type DeleteOptions,
+  type SaveOptions,
+  type UpdateOptions,
+} from './write-options';
+import { EntityWriter } from './writing/entity-writer';
+import { Hooks, type WriteHooks } from './writing/hooks';
 
 /** The options that tell a {@link DaoManager} how entities map to tables. */
 export interface DaoOptions {
@@ -81,7 +98,7 @@ export class DaoManager {
   readonly context: Context;
   /** @internal Closes what `connect` opened. */
   closeSource: (() => unknown) | undefined;
-  #loadedPersistence: Persistence | undefined;
+  #loadedWriter: EntityWriter | undefined;
   #closing: Promise<unknown> | undefined;
 
   /**
@@ -117,7 +134,7 @@ export class DaoManager {
     this.executor = hasExecutor ? source : new SqlExecutor(source, second as Dialect, executorOptions);
     const { sessions } = this.executor;
     const registry = new Registry(naming);
-    this.context = new Context(sessions, registry, new Shapes(sessions.syntax, schema));
+    this.context = new Context(sessions, registry, new Shapes(sessions.syntax, schema, sessions.rowScope));
     for (const entity of entities) registry.get(entity);
   }
 
@@ -411,7 +428,8 @@ export class DaoManager {
 
   /**
    * Deletes the row of one entity, or the rows of a list. It resolves to the number of entities whose rows
-   * existed.
+   * existed. An entity with a `@DeletedAt` is only marked as deleted, which increments its version. With `hard`, its
+   * row is removed, even if it is marked already.
    *
    * @throws {@link OptimisticLockError} when an entity's version has changed since it was loaded.
    * @throws {@link ValueError} when an entity's key is not set.
@@ -421,13 +439,31 @@ export class DaoManager {
    * if (car) await dao.delete(car);
    * ```
    */
-  async delete(entities: object | readonly object[], options?: RunOptions): Promise<number> {
-    return await this.#persistence.delete(this.context.session('delete', options), listOf(entities));
+  async delete(entities: object | readonly object[], options?: DeleteOptions): Promise<number> {
+    const session = this.context.session('delete', options, DELETE_OPTIONS);
+    const hard = isHard(options);
+    return await this.#writer.run('delete', session, listOf(entities), (persistence, call, list) =>
+      persistence.delete(call, list, { hard }),
+    );
+  }
+
+  /**
+   * Clears the `@DeletedAt` of one entity or of a list, and resolves to the number of rows that were marked as
+   * deleted. It needs no `withDeleted`. A `@Version` is checked and incremented.
+   *
+   * @throws {@link QueryError} when the entity has no `@DeletedAt`.
+   * @throws {@link OptimisticLockError} when an entity's version has changed since it was loaded.
+   */
+  async restore(entities: object | readonly object[], options?: RunOptions): Promise<number> {
+    const session = this.context.session('restore', options);
+    return await this.#writer.run('restore', session, listOf(entities), (persistence, call, list) =>
+      persistence.restore(call, list),
+    );
   }
 
   /**
    * Deletes the row that has this primary key, without checking its version. It resolves to 1, or to 0 if
-   * there was no such row.
+   * there was no such row. An entity with a `@DeletedAt` is only marked as deleted.
    *
    * @param key - The key's value. For a composite key, pass one argument for each `@Id`, in declaration
    * order.
@@ -463,8 +499,7 @@ export class DaoManager {
     targets: object | readonly object[],
     options?: RunOptions,
   ): Promise<number> {
-    const session = this.context.session('link', options);
-    return await this.#persistence.link(session, 'link', owner, relation, listOf(targets));
+    return await this.#link('link', owner, relation, targets, options);
   }
 
   /**
@@ -483,8 +518,7 @@ export class DaoManager {
     targets: object | readonly object[],
     options?: RunOptions,
   ): Promise<number> {
-    const session = this.context.session('unlink', options);
-    return await this.#persistence.link(session, 'unlink', owner, relation, listOf(targets));
+    return await this.#link('unlink', owner, relation, targets, options);
   }
 
   /**
@@ -507,6 +541,68 @@ export class DaoManager {
    */
   transaction<Value>(work: () => Value | Promise<Value>, options?: TransactionOptions): Promise<Value> {
     return this.executor.transaction(work, options);
+  }
+
+  /**
+   * Runs `work` as one tenant. Each query and write that it makes, however deep in the call chain, reaches only that
+   * tenant's rows of the entities with a `@TenantId`, and an insert fills the tenant in. Tables that are named in SQL
+   * text are not restricted, but that text can use `:tenant`.
+   *
+   * @throws {@link QueryError} when the tenant is null or undefined.
+   * @example
+   * ```ts
+   * const cars = await dao.withTenant(7, () => dao.newQuery(Car).list());
+   * ```
+   */
+  withTenant<Value>(tenant: unknown, work: () => Value | Promise<Value>): Promise<Value> {
+    return this.context.inScope('withTenant', (scope) => scope.withTenant(tenant), work);
+  }
+
+  /** Runs `work` with the rows of all tenants in reach. Each new entity must then say which tenant it belongs to. */
+  acrossTenants<Value>(work: () => Value | Promise<Value>): Promise<Value> {
+    return this.context.inScope('acrossTenants', (scope) => scope.acrossTenants(), work);
+  }
+
+  /** Runs `work` with the rows that a `@DeletedAt` marks in reach of its queries and writes. */
+  withDeleted<Value>(work: () => Value | Promise<Value>): Promise<Value> {
+    return this.context.inScope('withDeleted', (scope) => scope.withDeleted(), work);
+  }
+
+  /**
+   * Runs `work` with values for the named parameters of the entities' `filters`. They add to those of an outer call.
+   *
+   * @throws {@link QueryError} when `params` is not a plain object.
+   */
+  withFilterParams<Value>(params: object, work: () => Value | Promise<Value>): Promise<Value> {
+    return this.context.inScope('withFilterParams', (scope) => scope.withFilterParams(params), work);
+  }
+
+  /**
+   * Runs `work` with named filters lifted. The tenant still holds.
+   *
+   * @throws {@link QueryError} when no name is given, or no entity has a filter of that name.
+   */
+  unfiltered<Value>(names: readonly string[], work: () => Value | Promise<Value>): Promise<Value> {
+    return this.context.inScope('unfiltered', (scope) => scope.unfiltered(checkedFilterNames(names)), work);
+  }
+
+  /**
+   * Registers functions that hear of this manager's writes of a class and its subclasses, cascades included. It returns
+   * a function that removes them. They do not hear of SQL that you write, or of the database's own cascades.
+   *
+   * @param entity - An entity class or a mapped superclass.
+   * @throws {@link ConfigurationError} when the class is neither, or `hooks` has no function.
+   * @example
+   * ```ts
+   * const stop = dao.onWrite(Car, { after: ({ kind, keys }) => console.log(kind, keys) });
+   * stop();
+   * ```
+   */
+  onWrite<Entity extends object>(entity: ClassOf<Entity>, hooks: WriteHooks<Entity>): () => void {
+    const { context } = this;
+    const registration = Hooks.registration(entity, hooks as WriteHooks);
+    context.hooks = context.hooks.with(registration);
+    return () => void (context.hooks = context.hooks.without(registration));
   }
 
   /**
@@ -566,13 +662,21 @@ export class DaoManager {
     return this.close();
   }
 
-  get #persistence(): Persistence {
-    const { registry, sessions, shapes } = this.context;
-    return (this.#loadedPersistence ??= new (persistenceEngine().Persistence)(
-      registry,
-      sessions.dialect,
-      shapes.defaultSchema,
-    ));
+  get #writer(): EntityWriter {
+    return (this.#loadedWriter ??= new EntityWriter(this.context));
+  }
+
+  async #link(
+    verb: 'link' | 'unlink',
+    owner: object,
+    relation: string,
+    targets: object,
+    options?: RunOptions,
+  ): Promise<number> {
+    const list = [...listOf(targets)];
+    return await this.#writer.run(verb, this.context.session(verb, options), [owner], (persistence, call) =>
+      persistence.link(call, verb, owner, relation, list),
+    );
   }
 
   async #write(
@@ -581,7 +685,13 @@ export class DaoManager {
     options: (RunOptions & WriteChoices) | undefined,
   ): Promise<unknown> {
     const session = this.context.session(method, options, WRITE_OPTIONS[method]);
-    const outcome = this.#persistence[method](session, listOf(given), options ?? {});
+    const outcome = this.#writer.run(
+      method,
+      session,
+      listOf(given),
+      (persistence, call, list) => persistence[method](call, list, options ?? {}),
+      options?.cascade !== undefined,
+    );
     const written = outcome instanceof Promise ? await outcome : outcome;
     return isArray(given) ? written : (written[0] ?? null);
   }

@@ -4,7 +4,7 @@ import type { Alias, RootAlias } from '../../types';
 import type { DeleteBuilder, UpdateBuilder } from './builders/bulk-builders';
 import type { DaoManager } from './dao-manager';
 import type { QueryBuilder } from './builders/query-builder';
-import type { SaveOptions, UpdateOptions } from './write-options';
+import type { DeleteOptions, SaveOptions, UpdateOptions } from './write-options';
 
 /**
  * A data access object (DAO) for one entity class. It offers the common methods of a {@link DaoManager} with
@@ -135,11 +135,11 @@ export class EntityDao<Entity extends object, Key extends readonly unknown[] = u
   }
 
   /**
-   * Deletes one entity or a list, and resolves to the number of entities whose rows existed.
+   * Deletes one entity or a list, and resolves to the number of entities whose rows existed. An entity with a `@DeletedAt` is only marked as deleted, unless `hard` is set.
    *
    * @throws {@link OptimisticLockError} when an entity's version has changed since it was loaded.
    */
-  delete(entities: Entity | readonly Entity[], options?: RunOptions): Promise<number> {
+  delete(entities: Entity | readonly Entity[], options?: DeleteOptions): Promise<number> {
     return this.manager.delete(entities, options);
   }
 

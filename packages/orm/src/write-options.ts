@@ -1,4 +1,5 @@
 import { RUN_OPTIONS, type RunOptions } from '../../executor';
+import { ConfigurationError } from '../../sql';
 
 /** The options of `insert` and `save`. */
 export interface SaveOptions extends RunOptions {
@@ -25,6 +26,21 @@ export interface ConflictOptions extends RunOptions {
    * key and `insertIfAbsent` uses every unique key.
    */
   readonly on?: readonly string[] | undefined;
+}
+
+/** The options of `delete`, and of `execute` on a `newDelete`. */
+export interface DeleteOptions extends RunOptions {
+  /** Removes the rows of an entity that has a `@DeletedAt`, instead of marking them. The default is `false`. */
+  readonly hard?: boolean | undefined;
+}
+
+export const DELETE_OPTIONS = [...RUN_OPTIONS, 'hard'];
+
+/** Text such as `'false'` from a request must not remove rows for good. */
+export function isHard(options: DeleteOptions | undefined): boolean {
+  const { hard = false } = options ?? {};
+  if (typeof hard !== 'boolean') throw new ConfigurationError('The option hard is true or false.');
+  return hard;
 }
 
 export const WRITE_OPTIONS = {

@@ -4,23 +4,33 @@ import type { EntityModel, Registry, Values } from '../../model';
 import { ForeignKeyViolationError, getOrCreate } from '../../sql';
 import { Cascade } from './relations/cascade';
 import { Cycles } from './relations/cascade-cycles';
-import { deleteAll } from './delete/delete';
+import { deleteEntities, restoreEntities } from './delete/deletion';
 import { insertAll, insertPlainList, plainListEntity } from './insert/insert';
 import { insertAbsent } from './insert/insert-absent';
-import { linkAll, manyToMany, unlinkAll } from './relations/links';
+import { changeLinks, manyToMany } from './relations/links';
 import { saveAll } from './update/save';
 import { TableWriter } from './columns/table-writer';
 import { updateAll } from './update/update';
 import { upsertAll } from './insert/upsert';
 import { mustHaveRow } from './insert/upsert-guards';
+import { announced } from './operation/announce';
+import type { WriteListener, WriteServices } from './operation/services';
 import { withStoredKeys } from './operation/stored-keys';
 import { WriteOperation, type WriteItem, type PersistenceContext } from './operation/write-operation';
+import { treeOf } from './relations/cascade-paths';
 
 /** The options of a write. */
 export interface WriteChoices {
   readonly cascade?: readonly string[];
   readonly only?: readonly string[];
   readonly on?: readonly string[];
+  readonly hard?: boolean;
+}
+
+/** Where a write runs. It has a `listener` where hooks may have to hear of it, and `session` is then a transaction. */
+export interface WriteCall {
+  readonly session: Session;
+  readonly listener?: WriteListener;
 }
 
 type Write = (operation: WriteOperation, items: readonly WriteItem[]) => MaybePromise<void>;
@@ -36,6 +46,7 @@ export class Persistence implements PersistenceContext {
     readonly registry: Registry,
     readonly dialect: Dialect,
     readonly defaultSchema: string | undefined,
+    readonly services: WriteServices,
   ) {
     this.syntax = dialect.syntax;
   }
@@ -44,10 +55,14 @@ export class Persistence implements PersistenceContext {
     return getOrCreate(this.#writers, entity, this.#newWriters);
   }
 
-  insert(session: Session, entities: readonly unknown[], { cascade }: WriteChoices): MaybePromise<object[]> {
-    const entity = cascade === undefined ? plainListEntity(this.registry, entities) : undefined;
-    if (!entity) return this.#write(session, entities, { cascade }, insertAll);
-    const operation = new WriteOperation(this, session);
+  insert(call: WriteCall, entities: readonly unknown[], { cascade }: WriteChoices): MaybePromise<object[]> {
+    const entity =
+      cascade === undefined && !call.listener ? plainListEntity(this.registry, entities) : undefined;
+    if (!entity)
+      return this.#write(call, entities, { cascade }, (operation, items) =>
+        announced(operation, { kind: 'insert', items }, () => insertAll(operation, items)),
+      );
+    const operation = this.#begin(call);
     // The caller may change its array while the statements run.
     const instances = entities.slice() as Values[];
     const written = operation.run(false, () => insertPlainList(operation, entity, instances));
@@ -55,30 +70,34 @@ export class Persistence implements PersistenceContext {
   }
 
   update(
-    session: Session,
+    call: WriteCall,
     entities: readonly unknown[],
     { cascade, only }: WriteChoices,
   ): MaybePromise<object[]> {
-    return this.#write(session, entities, { cascade, only }, (operation, items) =>
-      withStoredKeys(operation, items, () => updateAll(operation, items, only)),
+    return this.#write(call, entities, { cascade, only }, (operation, items) =>
+      announced(operation, { kind: 'update', items }, () =>
+        withStoredKeys(operation, items, () => updateAll(operation, items, only)),
+      ),
     );
   }
 
-  save(session: Session, entities: readonly unknown[], { cascade }: WriteChoices): MaybePromise<object[]> {
-    return this.#write(session, entities, { cascade }, saveAll);
+  save(call: WriteCall, entities: readonly unknown[], { cascade }: WriteChoices): MaybePromise<object[]> {
+    return this.#write(call, entities, { cascade }, saveAll);
   }
 
   upsert(
-    session: Session,
+    call: WriteCall,
     entities: readonly unknown[],
     { cascade, on, only }: WriteChoices,
   ): MaybePromise<object[]> {
     const write: Write = (operation, items) =>
-      withStoredKeys(operation, items, () => upsertAll(operation, items, on, only));
+      announced(operation, { kind: 'upsert', items }, () =>
+        withStoredKeys(operation, items, () => upsertAll(operation, items, on, only)),
+      );
     // Only the result shows that an upsert has inserted a deleted row again, so refusing that needs a transaction to
     // roll back.
     return this.#write(
-      session,
+      call,
       entities,
       { cascade, only },
       write,
@@ -88,34 +107,44 @@ export class Persistence implements PersistenceContext {
 
   /** Inserts the entities that conflict with no existing row, and returns only those. */
   async insertIfAbsent(
-    session: Session,
+    call: WriteCall,
     entities: readonly unknown[],
     { on }: WriteChoices,
   ): Promise<object[]> {
-    const operation = new WriteOperation(this, session);
+    const operation = this.#begin(call);
     const items = operation.items(entities);
     const inserted = await operation.run(isOneWrite(items), () =>
-      withStoredKeys(operation, items, () => insertAbsent(operation, items, on)),
+      announced(operation, { kind: 'insert', items }, () =>
+        withStoredKeys(operation, items, () => insertAbsent(operation, items, on)),
+      ),
     );
     return instancesOf(inserted);
   }
 
-  delete(session: Session, entities: readonly unknown[]): MaybePromise<number> {
-    const operation = new WriteOperation(this, session);
+  delete(
+    call: WriteCall,
+    entities: readonly unknown[],
+    { hard = false }: WriteChoices,
+  ): MaybePromise<number> {
+    const operation = this.#begin(call);
     const items = operation.items(entities);
-    return operation.run(isOneWrite(items), () =>
-      withStoredKeys(operation, items, () => deleteAll(operation, items)),
-    );
+    return operation.run(isOneWrite(items), () => deleteEntities(operation, items, hard));
+  }
+
+  restore(call: WriteCall, entities: readonly unknown[]): MaybePromise<number> {
+    const operation = this.#begin(call);
+    const items = operation.items(entities);
+    return operation.run(isOneWrite(items), () => restoreEntities(operation, items));
   }
 
   link(
-    session: Session,
+    call: WriteCall,
     verb: 'link' | 'unlink',
     owner: unknown,
     name: string,
     targets: readonly unknown[],
   ): MaybePromise<number> {
-    const operation = new WriteOperation(this, session);
+    const operation = this.#begin(call);
     const item = operation.item(owner);
     const relation = manyToMany(item, name, verb);
     const pairs = targets.map((target) => [item.original, target] as const);
@@ -123,21 +152,22 @@ export class Persistence implements PersistenceContext {
     const fitsOneStatement =
       verb === 'unlink' ||
       pairs.length <= (capabilities.insertsRowByRow || this.dialect.inserter ? 1 : rowsPerInsert);
-    return operation.run(fitsOneStatement, () =>
-      (verb === 'link' ? linkAll : unlinkAll)(operation, relation, pairs),
-    );
+    return operation.run(fitsOneStatement, () => changeLinks(operation, verb, relation, pairs));
+  }
+
+  #begin({ session, listener }: WriteCall): WriteOperation {
+    return new WriteOperation(this, session, listener);
   }
 
   #write(
-    session: Session,
+    call: WriteCall,
     entities: readonly unknown[],
     { cascade, only }: WriteChoices,
     write: Write,
     needsNoTransaction = isOneWrite,
   ): MaybePromise<object[]> {
-    if (cascade !== undefined)
-      return this.#cascade(session, entities.slice(), { cascade, only }, write, false);
-    const operation = new WriteOperation(this, session);
+    if (cascade !== undefined) return this.#cascade(call, entities.slice(), { cascade, only }, write, false);
+    const operation = this.#begin(call);
     const items = operation.items(entities);
     const written = operation.run(needsNoTransaction(items), () => write(operation, items));
     return written instanceof Promise ? written.then(() => instancesOf(items)) : instancesOf(items);
@@ -148,30 +178,38 @@ export class Persistence implements PersistenceContext {
    * is. If that violates a foreign key, the write is tried again with the cycle broken.
    */
   async #cascade(
-    session: Session,
+    call: WriteCall,
     entities: readonly unknown[],
     choices: WriteChoices,
     write: Write,
     breaksKeyedCycles: boolean,
   ): Promise<object[]> {
-    const operation = new WriteOperation(this, session);
+    const operation = this.#begin(call);
     const items = operation.items(entities);
+    const tree = treeOf(
+      choices.cascade!,
+      [...new Set(items.map(({ entity }) => entity.root))],
+      operation.scope,
+    );
     const cycles = new Cycles(operation, breaksKeyedCycles);
     const writeOwn = async (all: readonly WriteItem[]): Promise<void> => await write(operation, all);
     try {
       await operation.run(false, () =>
-        new Cascade(operation, cycles).run(items, choices.cascade!, writeOwn, choices.only),
+        new Cascade(operation, cycles).run(items, tree, writeOwn, choices.only),
       );
     } catch (error) {
       if (!(error instanceof ForeignKeyViolationError && cycles.mayHaveKeyedCycle)) throw error;
-      return await this.#cascade(session, entities, choices, write, true);
+      return await this.#cascade(call, entities, choices, write, true);
     }
     return instancesOf(items);
   }
 }
 
-function isOneWrite(items: readonly WriteItem[]): boolean {
-  return items.length <= 1 && items[0]?.entity.hierarchy?.strategy !== 'joined';
+/** An entity with filters needs a transaction too, since its row stays locked from their test to the write. */
+function isOneWrite([first, second]: readonly WriteItem[]): boolean {
+  return (
+    !first || (!second && first.entity.hierarchy?.strategy !== 'joined' && first.entity.filters.length === 0)
+  );
 }
 
 function instancesOf(items: readonly WriteItem[]): object[] {

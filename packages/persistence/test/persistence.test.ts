@@ -1,5 +1,5 @@
 import { Persistence } from '..';
-import { ConnectionError, OptimisticLockError } from '../../sql';
+import { ConnectionError, OptimisticLockError, RowScope } from '../../sql';
 import {
   Account,
   Car,
@@ -14,7 +14,7 @@ import {
 } from '../../testkit/unit/entities';
 import { ScriptedSession, dialect } from '../../testkit/unit/stand-ins';
 
-const persistence = new Persistence(registry, dialect, undefined);
+const persistence = new Persistence(registry, dialect, undefined, { rowScope: () => RowScope.OUTERMOST });
 const failure = new Error('The database refused.');
 
 let session;
@@ -22,7 +22,7 @@ const script = (...results) => (session = new ScriptedSession(...results));
 const call =
   (method) =>
   async (entities, choices = {}) =>
-    await persistence[method](session, entities, choices);
+    await persistence[method]({ session }, entities, choices);
 const [insert, update, upsert, save, remove] = ['insert', 'update', 'upsert', 'save', 'delete'].map(call);
 const params = () => session.statements.map((statement) => statement.params);
 

@@ -1,6 +1,14 @@
 import type { SqlSyntax } from '../../dialect';
-import type { ColumnModel, TableNaming } from '../../model';
-import { Bindings, keyword, type BoundSql, type Token } from '../../sql';
+import type { ColumnModel, FilterModel, ScalarProperty, TableNaming } from '../../model';
+import {
+  Bindings,
+  getOrCreate,
+  keyword,
+  valueWriter,
+  type BoundSql,
+  type RowScope,
+  type Token,
+} from '../../sql';
 import { renderSelect } from './render/select';
 import type { SelectSpec } from './render/spec';
 
@@ -10,6 +18,13 @@ export type ValuesOf = (values: readonly unknown[]) => readonly unknown[];
 /** A statement, and what to add to the database's error should it not know one of these words as a column. */
 export interface CompiledSql extends BoundSql {
   readonly unknownWords: ReadonlyMap<string, () => string>;
+  /** Each throws if the running call's scope lacks a parameter that the statement needs. */
+  readonly scopeChecks: readonly (() => unknown)[];
+}
+
+/** What a statement is compiled for. */
+export interface CompilationTarget extends TableNaming {
+  readonly rowScope: () => RowScope;
 }
 
 /**
@@ -36,16 +51,23 @@ export function usesCollection(uses: readonly Use[], from: object): boolean {
 }
 
 /** What the parts of one statement share while it is resolved. */
-export class Compilation implements TableNaming {
+export class Compilation implements CompilationTarget {
   readonly syntax: SqlSyntax;
   readonly defaultSchema: string | undefined;
+  /** Gives the scope of the running call. Its key decides the SQL, and its values are read each time that is bound. */
+  readonly rowScope: () => RowScope;
   readonly bindings: Bindings;
+  readonly scopeChecks: (() => unknown)[] = [];
+  /** The filters that are being written out. One that leads back to its own entity does not apply again there. */
+  readonly openFilters = new Set<FilterModel>();
+  readonly #tenantParameters = new Map<ScalarProperty, string>();
   readonly unknownWords = new Map<string, () => string>();
   readonly #columnNames = new Map<string, string>();
   readonly #uses: Use[] = [];
   #aliasCount = 0;
 
-  constructor({ syntax, defaultSchema }: TableNaming) {
+  constructor({ syntax, defaultSchema, rowScope }: CompilationTarget) {
+    this.rowScope = rowScope;
     this.syntax = syntax;
     this.defaultSchema = defaultSchema;
     this.bindings = new Bindings(syntax);
@@ -68,6 +90,17 @@ export class Compilation implements TableNaming {
   /** The quoted name of an expression that is just a column, and undefined for any other. */
   columnNameOf(expression: string): string | undefined {
     return this.#columnNames.get(expression);
+  }
+
+  /** The parameter for the running call's tenant, as a value of this property. */
+  tenantParameter(property: ScalarProperty): string {
+    return getOrCreate(this.#tenantParameters, property, () => {
+      const write = valueWriter(this.syntax, {
+        type: property.type,
+        label: `the tenant for ${property.label}`,
+      });
+      return this.bindings.add(() => write(this.rowScope().tenantParameter()));
+    });
   }
 
   record(use: Use): void {
@@ -108,6 +141,6 @@ export class Compilation implements TableNaming {
 
   /** Gives a statement the dialect's placeholders. */
   finish(sql: string): CompiledSql {
-    return { ...this.bindings.finish(sql), unknownWords: this.unknownWords };
+    return { ...this.bindings.finish(sql), unknownWords: this.unknownWords, scopeChecks: this.scopeChecks };
   }
 }

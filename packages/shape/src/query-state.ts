@@ -1,5 +1,5 @@
 import type { LockOptions } from '../../dialect';
-import { relationsNamed, type EntityModel, type Relation } from '../../model';
+import { checkedFilterNames, relationsNamed, type EntityModel, type Relation } from '../../model';
 import {
   QueryError,
   checkOptions,
@@ -13,7 +13,7 @@ import {
 import { assignedValues } from './assigned-values';
 import { mergedSteps } from './merging';
 import { Recorder } from './recorder';
-import type { Shape, Step } from './shape';
+import type { Flag, Shape, Step, Steps } from './shape';
 import { Query } from './subquery';
 import { kindOf, mayNameNumbers, signatureOf } from './value-kinds';
 
@@ -126,8 +126,26 @@ export class QueryState {
     return this.#withStep(kind, '', { kind, at: this.values.length }, [count]);
   }
 
-  flag(kind: 'distinct' | 'all' | 'delete'): QueryState {
+  flag(kind: Flag): QueryState {
     return this.#withStep(kind, '', { kind });
+  }
+
+  unfiltered(names: readonly unknown[]): QueryState {
+    return checkedFilterNames(names).reduce<QueryState>(
+      (state, name) => state.#withStep('unfiltered', name, { kind: 'unfiltered', name }),
+      this,
+    );
+  }
+
+  /** Lifts what another query has lifted. */
+  liftedAs(steps: Steps): QueryState {
+    const names = steps.all('unfiltered').map(({ name }) => name);
+    const state = steps.has('withDeleted') ? this.flag('withDeleted') : this;
+    return names.length === 0 ? state : state.unfiltered(names);
+  }
+
+  at(now: Date): QueryState {
+    return this.#withStep('now', '', { kind: 'now', at: this.values.length }, [now]);
   }
 
   parameter(name: string, value: unknown): QueryState {
@@ -165,11 +183,14 @@ export class QueryState {
     ]);
   }
 
-  ofOwners(relation: Relation, keys: unknown): QueryState {
-    const step = { kind: 'owners', relation, at: this.values.length } as const;
-    return this.#withStep(`owners ${this.shape.shapes.start(relation.owner).id}`, relation.name, step, [
-      keys,
-    ]);
+  ofOwners(relation: Relation, keys: unknown, areUnchecked = false): QueryState {
+    const step = { kind: 'owners', relation, at: this.values.length, areUnchecked } as const;
+    return this.#withStep(
+      `owners ${areUnchecked} ${this.shape.shapes.start(relation.owner).id}`,
+      relation.name,
+      step,
+      [keys],
+    );
   }
 
   ofLocked(keys: readonly (readonly unknown[])[]): QueryState {

@@ -1,6 +1,6 @@
 import type { LockOptions, SqlSyntax } from '../../dialect';
 import type { EntityModel, Relation } from '../../model';
-import { getOrCreate, type TypeName } from '../../sql';
+import { RowScope, getOrCreate, type TypeName } from '../../sql';
 
 /** How many shapes a manager keeps. A long text counts as several. */
 const CAPACITY = 4000;
@@ -17,6 +17,8 @@ export class Shapes {
   constructor(
     readonly syntax: SqlSyntax,
     readonly defaultSchema: string | undefined,
+    /** Gives the scope of the running call. A shape has no part of it, since a query takes the scope in which it runs. */
+    readonly rowScope: () => RowScope = () => RowScope.OUTERMOST,
   ) {}
 
   start(entity: EntityModel, alias?: string): Shape {
@@ -142,6 +144,8 @@ export interface OwnersStep {
   readonly kind: 'owners';
   readonly relation: Relation;
   readonly at: number;
+  /** Whether the keys came from the caller, and not from a query in this scope. */
+  readonly areUnchecked: boolean;
 }
 
 /**
@@ -165,11 +169,14 @@ export interface SetValueStep {
   readonly isNull: boolean;
 }
 
-/** Restricts the query to the root keys at `at`, which an earlier run of the same query has locked. */
+/** Restricts the query to the root keys at `at`, in place of its filters. An earlier run may have locked those roots. */
 export interface LockedStep {
   readonly kind: 'locked';
   readonly at: number;
 }
+
+/** The steps that have no argument. `hard` makes a delete remove rows that could be marked, and `keys` makes a change find its rows first. */
+export type Flag = 'distinct' | 'all' | 'delete' | 'hard' | 'keys' | 'withDeleted';
 
 /** What one call on a builder adds to a query, apart from values. */
 export type Step =
@@ -179,7 +186,9 @@ export type Step =
   | SetValueStep
   | { readonly kind: 'limit' | 'offset'; readonly at: number }
   | LockedStep
-  | { readonly kind: 'distinct' | 'all' | 'delete' }
+  | { readonly kind: Flag }
+  | { readonly kind: 'unfiltered'; readonly name: string }
+  | { /** The time of a change by filter is the value at `at`. */ readonly kind: 'now'; readonly at: number }
   | { readonly kind: 'lock'; readonly options: LockOptions }
   | { readonly kind: 'schema'; readonly name: string }
   | JoinStep
@@ -199,6 +208,12 @@ export class Steps {
 
   last<Kind extends Step['kind']>(kind: Kind): (Step & { readonly kind: Kind }) | undefined {
     return this.all(kind).at(-1);
+  }
+
+  /** The scope that the query sees, after it has lifted what it asked to. */
+  scopeWithin(scope: RowScope): RowScope {
+    const names = this.all('unfiltered').map(({ name }) => name);
+    return (this.has('withDeleted') ? scope.withDeleted() : scope).unfiltered(names);
   }
 
   has(...kinds: Step['kind'][]): boolean {

@@ -1,7 +1,7 @@
 import {
   isTablePerClass,
   restrictionSql,
-  rowRestrictions,
+  classRestrictions,
   tableName,
   type EntityModel,
 } from '../../../model';
@@ -106,7 +106,7 @@ export class Tables {
         `${entity.name} has a table for each of its classes. Name one that has no subclass.`,
       );
     const table = tableName({ syntax, defaultSchema: this.#manager.defaultSchema }, entity.table);
-    const restriction = restrictionSql(rowRestrictions(entity, 'family'), syntax);
+    const restriction = restrictionSql(classRestrictions(entity, 'family'), syntax);
     if (restriction && isWriteTarget) {
       throw new QueryError(
         `${entity.name} shares its table, so this would change other classes' rows too. ` +

@@ -21,6 +21,8 @@ export type ConflictSpec =
       readonly increment: readonly string[];
       /** Columns that must already hold the incoming value. */
       readonly guard: readonly string[];
+      /** Columns that must be NULL in the row that exists. */
+      readonly nullGuard: readonly string[];
       /** A column that may be set to itself. */
       readonly idle: string;
     };
@@ -58,6 +60,9 @@ function conflictClause(conflict: ConflictSpec): string {
   ];
   // With nothing to change, a column is set to itself so that the row is still returned.
   if (assignments.length === 0) assignments.push(`${conflict.idle} = existing.${conflict.idle}`);
-  const guard = conflict.guard.map((column) => `existing.${column} = excluded.${column}`).join(' and ');
+  const guard = [
+    ...conflict.guard.map((column) => `existing.${column} = excluded.${column}`),
+    ...conflict.nullGuard.map((column) => `existing.${column} is null`),
+  ].join(' and ');
   return ` on conflict${target} do update set ${assignments.join(', ')}${guard && ` where ${guard}`}`;
 }

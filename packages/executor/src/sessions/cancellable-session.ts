@@ -28,6 +28,10 @@ class CancellableSession extends Session {
     this.#cancellation = cancellation;
   }
 
+  override get base(): Session {
+    return this.#inner.base;
+  }
+
   use<Value>(work: (connection: Connection) => MaybePromise<Value>): MaybePromise<Value> {
     return this.#inner.use(work, this.#cancellation);
   }

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Dialect, Result, Row, SqlSyntax, Statement } from '../../../dialect';
-import { ConfigurationError, TransactionError, UnsupportedError } from '../../../sql';
+import { ConfigurationError, RowScope, TransactionError, UnsupportedError } from '../../../sql';
 import { readBatches } from '../streams/batches';
 import type { Cancellation } from '../cancellation/cancellation';
 import { DEFAULT_ACQUIRE_TIMEOUT, checkExecutorOptions, type ExecutorOptions } from '../executor-options';
@@ -18,6 +18,9 @@ import { WorkCount } from './work-count';
 
 /** The scopes of the running call chain, by the driver object that each belongs to. */
 const scopes = new AsyncLocalStorage<ReadonlyMap<object, ConnectionScope | undefined>>();
+
+/** The rows that the running call chain may see, by the driver object that they are read through. */
+const rowScopes = new AsyncLocalStorage<ReadonlyMap<object, RowScope>>();
 
 /** Finds the session that the running call chain is in, and starts new ones. */
 export class SessionManager {
@@ -57,6 +60,31 @@ export class SessionManager {
     this.#pools = [this.#outside, ...replicas.map(sessionOn)];
     if (replicas.length > 0)
       this.#replicas = new Replicas(this.#outside, this.#pools.slice(1), replicaRetryAfter);
+  }
+
+  /** The rows that the running call chain may see. */
+  readonly rowScope = (): RowScope => rowScopes.getStore()?.get(this.#source) ?? RowScope.OUTERMOST;
+
+  inRowScope<Value>(scope: RowScope, work: () => Value): Value {
+    // Entering a scope slows every promise of the process, so a program that has none must never enter one.
+    if (scope === this.rowScope()) return work();
+    return rowScopes.run(new Map(rowScopes.getStore()).set(this.#source, scope), work);
+  }
+
+  /**
+   * Runs each step of a stream in the scope in which the stream began. That is `madeIn`, or for one that was made outside
+   * all scopes, the scope in which it is first read.
+   */
+  async *keepingRowScope<Item>(
+    madeIn: RowScope,
+    steps: AsyncGenerator<Item, void>,
+  ): AsyncGenerator<Item, void> {
+    const scope = madeIn === RowScope.OUTERMOST ? this.rowScope() : madeIn;
+    try {
+      for (let step; !(step = await this.inRowScope(scope, () => steps.next())).done;) yield step.value;
+    } finally {
+      await this.inRowScope(scope, () => steps.return());
+    }
   }
 
   /** Returns the session for a statement that may write. */
@@ -127,12 +155,28 @@ export class SessionManager {
         await this.duringCall(() => backOff(attempt));
         continue;
       }
-      if (callbacks.length > 0)
-        await this.#enter(around instanceof ConnectionScope ? around : undefined, () =>
-          runAfterCommit(callbacks),
-        );
+      if (callbacks.length > 0) await this.#afterCommit(around, callbacks);
       return value;
     }
+  }
+
+  /** Like `session.atomically`, for work that calls the user's code through `joining`. That code may use `afterCommit`. */
+  async atomicallyWithCallbacks<Value>(
+    session: Session,
+    work: (inner: Session) => Promise<Value>,
+  ): Promise<Value> {
+    let callbacks: (() => unknown)[] = [];
+    const value = await session.atomically((inner) => {
+      callbacks = (inner.base as ConnectionScope).afterCommit;
+      return work(inner);
+    });
+    if (callbacks.length > 0) await this.#afterCommit(session.base, callbacks);
+    return value;
+  }
+
+  /** Runs the user's code so that its calls join the transaction that `session` is. */
+  joining(session: Session, work: () => unknown): Promise<unknown> {
+    return this.#enter(session.base as ConnectionScope, work).catch(asRolledBack);
   }
 
   afterCommit(callback: () => unknown): void {
@@ -209,6 +253,12 @@ export class SessionManager {
     await Promise.all(this.#pools.map((session) => session.endStreams()));
     await this.#work.idle();
     await Promise.all(this.#pools.map((session) => session.close().endStreams()));
+  }
+
+  async #afterCommit(around: Session, callbacks: readonly (() => unknown)[]): Promise<void> {
+    await this.#enter(around instanceof ConnectionScope ? around : undefined, () =>
+      runAfterCommit(callbacks),
+    );
   }
 
   #scope(): ConnectionScope | undefined {

@@ -36,6 +36,11 @@ export abstract class Session implements Queryable {
 
   constructor(readonly services: SessionServices) {}
 
+  /** The session itself, without any wrapper that gives it a call's signal and timeout. */
+  get base(): Session {
+    return this;
+  }
+
   /** Runs `work` when it is this session's turn on a connection. */
   abstract use<Value>(
     work: (connection: Connection) => MaybePromise<Value>,

@@ -1,4 +1,4 @@
-import { MappingError, type ValueType } from '../../../sql';
+import { MappingError, checkOptions, type ValueType } from '../../../sql';
 import type {
   Checked,
   Embeds,
@@ -9,20 +9,28 @@ import type {
   RefersToMany,
   TypeOfField,
 } from '../../../types';
-import { adoptMetadata, declareEntity, definitionFor, type PropertyDefinition } from './definitions';
-import type {
-  Class,
-  ColumnOptions,
-  EmbeddedOptions,
-  EntityOptions,
-  IdOptions,
-  InheritanceOptions,
-  InheritanceStrategy,
-  InstanceOptions,
-  ManyToManyOptions,
-  ManyToOneOptions,
-  OneToManyOptions,
-  OneToOneOptions,
+import {
+  adoptMetadata,
+  declareClass,
+  declareEntity,
+  definitionFor,
+  type PropertyDefinition,
+} from './definitions';
+import {
+  KNOWN_OPTIONS,
+  type Class,
+  type ColumnOptions,
+  type EmbeddedOptions,
+  type EntityOptions,
+  type FilterOptions,
+  type IdOptions,
+  type InheritanceOptions,
+  type InheritanceStrategy,
+  type InstanceOptions,
+  type ManyToManyOptions,
+  type ManyToOneOptions,
+  type OneToManyOptions,
+  type OneToOneOptions,
 } from './options';
 
 /** A decorator for a class. It works as a standard decorator and under `experimentalDecorators`. */
@@ -53,7 +61,7 @@ function onClass(apply: (target: Class) => void): TypeDecorator {
   };
 }
 
-function onField<Given>(definition: PropertyDefinition): FieldDecorator<Given> {
+export function onField<Given>(definition: PropertyDefinition): FieldDecorator<Given> {
   return (target: unknown, given: unknown): void => {
     const context = given as string | symbol | ClassMemberDecoratorContext;
     const isStandard = typeof context === 'object';
@@ -138,8 +146,11 @@ export function Embeddable<Instance extends object = never>(
  * }
  * ```
  */
-export function MappedSuperclass(): TypeDecorator {
-  return onClass((target) => (definitionFor(target).role = 'mapped superclass'));
+export function MappedSuperclass(options: FilterOptions = {}): TypeDecorator {
+  return onClass((target) => {
+    checkOptions(target.name, options, KNOWN_OPTIONS.mappedSuperclass, MappingError);
+    declareClass(target, 'mapped superclass', options);
+  });
 }
 
 /**

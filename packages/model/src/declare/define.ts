@@ -1,4 +1,4 @@
-import { MappingError, checkOptions, describeValue, isPlainObject } from '../../../sql';
+import { MappingError, checkOptions, describeValue, isArray, isPlainObject } from '../../../sql';
 import type { Checked, FieldMistake, Finding } from '../../../types';
 import {
   DiscriminatorValue,
@@ -11,18 +11,23 @@ import {
 import type {
   Class,
   EntityOptions,
+  FilterOptions,
   InheritanceOptions,
   InheritanceStrategy,
   InstanceOptions,
 } from './options';
 
-type Decorators = Readonly<Record<string, FieldDecorator>>;
+type Decorators = Readonly<Record<string, FieldDecorator | readonly FieldDecorator[]>>;
+
+type MappingOf<Given> = Given extends readonly (infer Each)[]
+  ? MappingOf<Each>
+  : NonNullable<(Given & FieldDecorator)['mapping']>;
 
 /** The part of a definition that maps the class's properties. */
 export interface Properties<Instance, Given extends Decorators> {
   /**
    * The mapped properties by name, each with the call that would decorate it, such as
-   * `name: Column('string')`.
+   * `name: Column('string')`. A tenant that is part of the key has an array of both its calls.
    */
   readonly properties?: Checked<
     Given,
@@ -37,7 +42,7 @@ type PropertyMistake<
 > = string extends keyof Given
   ? never
   : Name extends unknown
-    ? FieldMistake<NonNullable<Given[Name]['mapping']>, Name, Instance[Name]>
+    ? FieldMistake<MappingOf<Given[Name]>, Name, Instance[Name]>
     : never;
 
 /** What {@link defineEntity} takes: the options of `@Entity`, and what the other decorators would say. */
@@ -64,13 +69,15 @@ function defineProperties(target: Class, properties: unknown = {}): void {
     throw new MappingError(
       `The properties of ${target.name} are an object, not ${describeValue(properties)}.`,
     );
-  for (const [name, decorate] of Object.entries<unknown>(properties)) {
-    if (typeof decorate !== 'function') {
-      throw new MappingError(
-        `${target.name}.${name} must be a call such as Column('string'), not ${describeValue(decorate)}.`,
-      );
+  for (const [name, given] of Object.entries<unknown>(properties)) {
+    for (const decorate of isArray(given) && given.length > 0 ? given : [given]) {
+      if (typeof decorate !== 'function') {
+        throw new MappingError(
+          `${target.name}.${name} must be a call such as Column('string'), not ${describeValue(decorate)}.`,
+        );
+      }
+      (decorate as FieldDecorator)(target.prototype, name);
     }
-    (decorate as FieldDecorator)(target.prototype, name);
   }
 }
 
@@ -135,11 +142,12 @@ export function defineEmbeddable<Target extends Class, Given extends Decorators 
  */
 export function defineMappedSuperclass<Target extends Class, Given extends Decorators = Decorators>(
   target: Target,
-  definition: Properties<Target['prototype'], Given>,
+  definition: FilterOptions & Properties<Target['prototype'], Given>,
 ): Target {
   checkArguments(target, definition);
-  checkOptions(target.name, definition, ['properties'], MappingError);
-  defineProperties(target, definition.properties);
-  MappedSuperclass()(target);
+  checkOptions(target.name, definition, ['properties', 'filters'], MappingError);
+  const { properties, ...options } = definition;
+  defineProperties(target, properties);
+  MappedSuperclass(options)(target);
   return target;
 }

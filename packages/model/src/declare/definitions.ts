@@ -12,10 +12,21 @@ import type {
 
 export type RelationKind = 'many-to-one' | 'one-to-one' | 'one-to-many' | 'many-to-many';
 
+/** What the library itself keeps in a column. Each is also the name of that property in an `EntityModel`. */
+export type ColumnRole = 'tenant' | 'createdAt' | 'updatedAt' | 'deletedAt';
+
+export const ROLE_DECORATORS: Record<ColumnRole, string> = {
+  tenant: '@TenantId',
+  createdAt: '@CreatedAt',
+  updatedAt: '@UpdatedAt',
+  deletedAt: '@DeletedAt',
+};
+
 export interface ScalarDefinition {
   readonly kind: 'column' | 'id' | 'version';
   readonly type: ValueType;
   readonly options: ColumnOptions & IdOptions;
+  readonly role?: ColumnRole;
 }
 
 export interface EmbeddedDefinition {
@@ -74,9 +85,17 @@ export function ancestorsOf(target: Class): Class[] {
   return parent.prototype === undefined ? [] : [parent, ...ancestorsOf(parent)];
 }
 
+/** The name of every filter that a class has declared, whether or not a manager has met that class yet. */
+export const filterNames = new Set<string>();
+
+export function declareClass(target: Class, role: ClassDefinition['role'], options: EntityOptions): void {
+  Object.assign(definitionFor(target), { role, options });
+  for (const name in options?.filters) filterNames.add(name);
+}
+
 export function declareEntity(target: Class, options: EntityOptions): void {
   const wasEntity = isEntityClass(target);
-  Object.assign(definitionFor(target), { role: 'entity', options });
+  declareClass(target, 'entity', options);
   const parent = ancestorsOf(target).find(isEntityClass);
   if (parent === undefined || wasEntity) return;
   definitionFor(parent).subclasses.push(target);

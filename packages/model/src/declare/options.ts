@@ -41,8 +41,18 @@ export interface IndexOptions {
   readonly name?: string;
 }
 
+/** The options of {@link MappedSuperclass}, which {@link Entity} takes too. */
+export interface FilterOptions {
+  /**
+   * Named conditions that a row must meet for any query or write to reach it, such as
+   * `{ readable: 'shared = true or authorId = :viewer' }`. Each is written as for `filterBy`, and `this` is the
+   * entity's alias. `withFilterParams` sets its parameters, and `unfiltered` lifts it.
+   */
+  readonly filters?: Readonly<Record<string, string>>;
+}
+
 /** The options of {@link Entity}. */
-export interface EntityOptions<Instance = object> extends InstanceOptions<Instance> {
+export interface EntityOptions<Instance = object> extends InstanceOptions<Instance>, FilterOptions {
   /** The name of the table or view. By default, the naming strategy derives it from the class's name. */
   readonly table?: string;
   /** The database schema of the table. The default is the manager's `schema` option. */
@@ -196,7 +206,8 @@ const INSTANCE = ['create', 'immutable'];
 const MANY_TO_ONE = ['joinColumn', 'nullable', 'onDelete', 'insertable', 'updatable'];
 
 export const KNOWN_OPTIONS = {
-  entity: ['table', 'schema', 'abstract', 'indexes', ...INSTANCE],
+  entity: ['table', 'schema', 'abstract', 'indexes', 'filters', ...INSTANCE],
+  mappedSuperclass: ['filters'],
   embeddable: INSTANCE,
   index: ['on', 'unique', 'name'],
   inheritance: ['column', 'type'],

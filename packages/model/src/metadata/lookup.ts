@@ -3,6 +3,7 @@ import type {
   ClassModel,
   ColumnModel,
   EntityModel,
+  FilterModel,
   Property,
   Relation,
   ScalarProperty,
@@ -27,6 +28,16 @@ export function isTablePerClass(entity: EntityModel): boolean {
 /** Whether deleting one of a table's rows can delete others of them, which SQLite then leaves out of its count. */
 export function cascadesToItself(table: TableModel): boolean {
   return table.foreignKeys.some(({ references, onDelete }) => references === table && onDelete === 'cascade');
+}
+
+/** The filters that hold for some row of an entity: its own, the inherited ones and those of its subclasses. */
+export function filtersOf(entity: EntityModel): FilterModel[] {
+  return [...new Set(entity.family.flatMap(({ filters }) => filters))];
+}
+
+/** Whether a scope can hide rows of an entity. */
+export function canBeHidden({ tenant, deletedAt, family }: EntityModel): boolean {
+  return tenant !== undefined || deletedAt !== undefined || family.some(({ filters }) => filters.length > 0);
 }
 
 export function keyColumns(entity: EntityModel): ColumnModel[] {

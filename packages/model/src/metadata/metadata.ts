@@ -130,4 +130,31 @@ export interface EntityModel extends ClassModel {
   /** Empty for an entity that has no key. */
   readonly key: ScalarProperty[];
   version: ScalarProperty | undefined;
+  tenant: ScalarProperty | undefined;
+  createdAt: ScalarProperty | undefined;
+  updatedAt: ScalarProperty | undefined;
+  deletedAt: ScalarProperty | undefined;
+  /** The filters of this class and of those above it. */
+  readonly filters: readonly FilterModel[];
+  /** The foreign keys in this class's rows whose targets a scope can hide. */
+  readonly guardedReferences: Reference[];
+}
+
+/** A named condition that hides the rows which fail it. */
+export interface FilterModel {
+  readonly name: string;
+  /** The filter's name in errors. */
+  readonly label: string;
+  readonly condition: string;
+  /** The class that declares it. It holds for that class's subclasses too. */
+  readonly owner: EntityModel;
+}
+
+/** Columns that hold another entity's key: a to-one's, or the plain column that a relation is mapped by. */
+export interface Reference {
+  readonly label: string;
+  /** The class whose rows have the columns. */
+  readonly owner: EntityModel;
+  readonly columns: readonly ColumnModel[];
+  readonly target: EntityModel;
 }

@@ -6,6 +6,7 @@ import type { EntityModel, Hierarchy, TableModel } from '../metadata/metadata';
 import { warnIfMinified } from './minified-names';
 import type { Naming } from '../declare/naming';
 import { KNOWN_OPTIONS, type Class } from '../declare/options';
+import { declaredFilters } from './filters';
 import { resolveValues } from './properties';
 import { checkName, newTable, receivingTables } from './tables';
 
@@ -54,6 +55,7 @@ function newEntity(target: Class, parent: EntityModel | undefined, naming: Namin
     throw new MappingError(`${target.name}: @Inheritance belongs on ${parent.root.name} alone.`);
   const table = tableOf(target, definition, parent, naming);
   const hierarchy = parent?.hierarchy ?? hierarchyOf(target, definition, table);
+  const filters = [...(parent?.filters ?? [])];
   const entity: EntityModel = {
     class: target,
     name: target.name,
@@ -68,9 +70,16 @@ function newEntity(target: Class, parent: EntityModel | undefined, naming: Namin
     tables: parent && hierarchy?.strategy === 'joined' ? [...parent.tables, table] : [table],
     key: parent?.key ?? [],
     version: undefined,
+    tenant: undefined,
+    createdAt: undefined,
+    updatedAt: undefined,
+    deletedAt: undefined,
+    filters,
+    guardedReferences: [],
     properties: new Map(),
     ...instanceOptions(target.name, options, parent),
   };
+  filters.push(...declaredFilters(entity));
   if (parent?.create && !entity.create && !entity.isAbstract) {
     throw new MappingError(
       `${entity.name} needs a create function of its own, since ${parent.name} has one.`,

@@ -5,6 +5,7 @@ import { scalarsOf, unquoted } from '../metadata/lookup';
 import type { EmbeddedProperty, EntityModel, Property, ScalarProperty } from '../metadata/metadata';
 import type { Naming } from '../declare/naming';
 import { KNOWN_OPTIONS, type Class, type ColumnOptions } from '../declare/options';
+import { assignRole, withRoleOptions } from './roles';
 import { addColumn, addIndex } from './tables';
 
 /** What a property takes from the entity, and from any embedded values, that it is declared in. */
@@ -44,8 +45,9 @@ export function resolveValues(entity: EntityModel, naming: Naming): void {
   for (const [name, definition] of declaredProperties(entity.class)) {
     if (definition.kind === 'embedded') addProperty(entity, resolveEmbedded(name, definition, top));
     if (!('type' in definition)) continue;
-    const property = resolveScalar(name, definition, top);
+    const property = resolveScalar(name, withRoleOptions(`${entity.name}.${name}`, definition), top);
     addProperty(entity, property);
+    if (definition.role) assignRole(definition.role, property);
     if (definition.kind === 'column') continue;
     if (entity.parent) {
       throw new MappingError(
@@ -170,7 +172,7 @@ function resolveEmbedded(
   for (const [inner, innerDefinition] of declaredProperties(target)) {
     if (innerDefinition.kind === 'embedded')
       properties.set(inner, resolveEmbedded(inner, innerDefinition, context));
-    else if (innerDefinition.kind === 'column')
+    else if (innerDefinition.kind === 'column' && !innerDefinition.role)
       properties.set(inner, resolveScalar(inner, innerDefinition, context));
     else
       throw new MappingError(

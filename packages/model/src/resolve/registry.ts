@@ -5,6 +5,7 @@ import type { EntityModel } from '../metadata/metadata';
 import { namingOf, type Naming, type NamingStrategy } from '../declare/naming';
 import type { Class } from '../declare/options';
 import { resolveConstraints } from './constraints';
+import { addGuardedReferences } from './guarded-references';
 import { resolveHierarchy } from './hierarchies';
 import { declaredRelations, isInverse, resolveRelation, type DeclaredRelation } from './relations';
 
@@ -93,6 +94,7 @@ export class Registry {
       this.#entities.set(member, model);
       this.#resolved.add(model);
     }
+    added.forEach(addGuardedReferences);
     return entity;
   }
 }

@@ -59,9 +59,12 @@ async function upsertTogether(
   conflict: Update,
 ): Promise<InsertOutcome | undefined> {
   const { server, target } = insertion;
-  const { on, guard, idle } = conflict;
+  const { on, guard, nullGuard, idle } = conflict;
   if (given.some((row) => hasZeroIdentity(target, row))) return undefined;
-  const isMeant = [...on, ...guard].map((column) => `${column} = values(${column})`).join(' and ');
+  const isMeant = [...on, ...guard]
+    .map((column) => `${column} = values(${column})`)
+    .concat(nullTests(nullGuard))
+    .join(' and ');
   const sets = [
     `${idle} = if(exp(if(${isMeant}, 0, 710)), ${idle}, ${idle})`,
     ...assignments(conflict, (column) => `values(${column})`),
@@ -86,13 +89,14 @@ async function upsertSingly(
   conflict: Update,
 ): Promise<InsertOutcome> {
   const { db, target } = insertion;
-  const { on, guard, idle, overwrite } = conflict;
+  const { on, guard, nullGuard, idle, overwrite } = conflict;
   const sets = assignments(conflict, () => '?').join(', ') || `${idle} = ${idle}`;
-  const update = { sql: `update ${target.name} set ${sets} where ${matching([...on, ...guard])}` };
+  const isMeant = [matching([...on, ...guard]), ...nullTests(nullGuard)].join(' and ');
+  const update = { sql: `update ${target.name} set ${sets} where ${isMeant}` };
   const write = async (row: Row, isRetry = false): Promise<readonly Row[] | undefined> => {
     const values = valuesIn(target, row, [...overwrite, ...on, ...guard]).map((value) => value ?? null);
     if ((await db.run(update, values)).rowCount > 0) return await selectReturned(insertion, [row], on);
-    if (guard.length > 0 && (await exists(insertion, row, on))) return undefined;
+    if (guard.length + nullGuard.length > 0 && (await exists(insertion, row, on))) return undefined;
     try {
       return await insertPlainly(insertion, [row]);
     } catch (error) {
@@ -104,6 +108,10 @@ async function upsertSingly(
   const outcomes: (readonly Row[] | undefined)[] = [];
   for (const row of rows) outcomes.push(await write(row));
   return { rows: outcomes.flatMap((each) => each ?? []), rowCount: outcomes.filter(Boolean).length };
+}
+
+function nullTests(columns: readonly string[]): string[] {
+  return columns.map((column) => `${column} is null`);
 }
 
 function assignments({ overwrite, increment }: Update, valueOf: (column: string) => string): string[] {

@@ -80,7 +80,7 @@ function skipping(parts: Parts, on: readonly string[]): string {
 
 function merging(
   parts: Parts,
-  { on, overwrite, increment, guard }: Extract<ConflictSpec, { action: 'update' }>,
+  { on, overwrite, increment, guard, nullGuard }: Extract<ConflictSpec, { action: 'update' }>,
   namesIdentity: boolean,
 ): string {
   const { table, row, into, insert, given } = parts;
@@ -88,17 +88,17 @@ function merging(
     ...equalities(parts, overwrite),
     ...increment.map((column) => `existing.${column} = existing.${column} + 1`),
   ].join(', ');
-  const where = equalities(parts, guard).join(' and ');
+  const guards = [...equalities(parts, guard), ...nullGuard.map((column) => `existing.${column} is null`)];
+  const where = guards.join(' and ');
+  const isUpdated = [...equalities(parts, on), ...guards].join(' and ');
   const merge =
     `merge into ${table} existing using dual on (${equalities(parts, on).join(' and ')})` +
     (sets && ` when matched then update set ${sets}${where && ` where ${where}`}`) +
     ` when not matched then insert ${row}`;
   const count = sets
     ? 'stardust_count := sql%rowcount;'
-    : `select count(*) into stardust_count ${matching(parts, [...on, ...guard])};`;
-  const update =
-    sets &&
-    `update ${table} existing set ${sets} where ${equalities(parts, [...on, ...guard]).join(' and ')}; `;
+    : `select count(*) into stardust_count from ${table} existing where ${isUpdated};`;
+  const update = sets && `update ${table} existing set ${sets} where ${isUpdated}; `;
   const write = namesIdentity ? `${update}${count} ${insertingIfAbsent(parts, on)}` : `${merge}; ${count}`;
   // MERGE does not see a row that another transaction is inserting, so it waits and then fails with a duplicate key.
   // The second attempt matches that row.

@@ -1,14 +1,11 @@
-import type { Row } from '../../../dialect';
 import type { RunOptions } from '../../../executor';
 import type { Condition, QueryState } from '../../../shape';
-import { QueryError, exactReader, isFragment } from '../../../sql';
+import { QueryError, isFragment } from '../../../sql';
 import type { AsAssignments, AsCondition, Checked } from '../../../types';
 import type { QueryNames } from './builder-types';
 import type { Context } from '../context';
-import { queryEngine } from '../engines';
-import { Plans } from '../reading/plans';
-import { runnable } from '../reading/runnable';
-import { stillMatching } from '../reading/recheck';
+import { DELETE_OPTIONS, isHard, type DeleteOptions } from '../write-options';
+import { changeByFilter } from '../writing/bulk-change';
 
 /**
  * The methods that {@link UpdateBuilder} and {@link DeleteBuilder} share. A builder is immutable: each method
@@ -64,6 +61,20 @@ export abstract class BulkBuilder<out Entity, out Aliases> {
     return this.with(this.state.schema(name));
   }
 
+  /** Lets the change reach rows that are marked as deleted, and lets its paths lead to such rows. */
+  withDeleted(): this {
+    return this.with(this.state.flag('withDeleted'));
+  }
+
+  /**
+   * Lifts named filters for this change. The tenant still holds.
+   *
+   * @throws {@link QueryError} when no name is given, or no entity has a filter of that name.
+   */
+  unfiltered(...names: [string, ...string[]]): this {
+    return this.with(this.state.unfiltered(names));
+  }
+
   /** Confirms that the change is meant for every row. Without this or a filter, `execute` refuses to run. */
   all(): this {
     return this.with(this.state.flag('all'));
@@ -77,29 +88,7 @@ export abstract class BulkBuilder<out Entity, out Aliases> {
    * @throws {@link ConstraintViolationError} when the change breaks a constraint, such as a foreign key.
    */
   async execute(options?: RunOptions): Promise<number> {
-    const session = this.context.session('execute', options);
-    const plans = Plans.of(this.state);
-    const { find, changes } = (plans.bulk ??= queryEngine().compileBulk(this.state.shape));
-    const { values } = this.state;
-    if (!find) return (await plans.run(session, runnable(changes[0]!), values)).rowCount;
-    return await session.atomically(async (inner) => {
-      const readers = find.identity.map(({ type, label }) =>
-        exactReader(this.context.sessions.syntax, type, label),
-      );
-      const keysOf = (rows: readonly Row[]): unknown[][] =>
-        rows.map((row) => readers.map((read, part) => read(row[part])));
-      const finding = runnable(find.statement, { exactIntegers: true });
-      const { rows } = await plans.run(inner, finding, values);
-      let keys = keysOf(rows);
-      if (find.recheck && rows.length > 0) {
-        for (const lock of find.locks) await plans.run(inner, runnable(lock), [...values, keys]);
-        keys = keysOf(await stillMatching(inner, find.recheck, rows, finding.statement, [...values, keys]));
-      }
-      // Even for no keys, a change may scan its table and wait for the locks of other rows.
-      if (keys.length === 0) return 0;
-      for (const change of changes) await plans.run(inner, runnable(change), [...values, keys]);
-      return keys.length;
-    });
+    return await changeByFilter(this.context, this.context.session('execute', options), this.state, 'update');
   }
 
   /** @internal */
@@ -139,4 +128,17 @@ export class UpdateBuilder<out Entity, out Aliases = unknown> extends BulkBuilde
 /**
  * Deletes the rows that match a filter, without loading them. Start one with {@link DaoManager.newDelete}.
  */
-export class DeleteBuilder<out Entity = object, out Aliases = unknown> extends BulkBuilder<Entity, Aliases> {}
+export class DeleteBuilder<out Entity = object, out Aliases = unknown> extends BulkBuilder<Entity, Aliases> {
+  /**
+   * Deletes the rows, and resolves to the number of entities that matched. An entity with a `@DeletedAt` is only
+   * marked as deleted, unless `hard` is set. To remove rows that are marked already, call `withDeleted()` too.
+   *
+   * @throws {@link QueryError} when there is neither a filter nor a call to `all()`, or a path names no
+   * property.
+   * @throws {@link ConstraintViolationError} when the change breaks a constraint, such as a foreign key.
+   */
+  override async execute(options?: DeleteOptions): Promise<number> {
+    const session = this.context.session('execute', options, DELETE_OPTIONS);
+    return await changeByFilter(this.context, session, this.state, 'delete', isHard(options));
+  }
+}

@@ -368,6 +368,20 @@ export class QueryBuilder<out Result, out Aliases = unknown, out History = unkno
     return this.#with(this.state.lock(options));
   }
 
+  /** Lets this query, its joins and its fetches see rows that are marked as deleted. A subquery says so for itself. */
+  withDeleted(): this {
+    return this.#with(this.state.flag('withDeleted'));
+  }
+
+  /**
+   * Lifts named filters for this query, its joins and its fetches. The tenant still holds.
+   *
+   * @throws {@link QueryError} when no name is given, or no entity has a filter of that name.
+   */
+  unfiltered(...names: [string, ...string[]]): this {
+    return this.#with(this.state.unfiltered(names));
+  }
+
   /** Reads every table of this query, its subqueries and its fetches from one database schema. */
   schema(name: string): this {
     return this.#with(this.state.schema(name));
@@ -480,7 +494,8 @@ export class QueryBuilder<out Result, out Aliases = unknown, out History = unkno
    */
   stream(options?: RunOptions): AsyncGenerator<Result, void> {
     const cancellation = Cancellation.of('stream', options);
-    const results = streamResults(this.#context, this.state, this.#session('stream'), cancellation);
+    const scope = this.#context.sessions.rowScope();
+    const results = streamResults(this.#context, this.state, this.#session('stream'), scope, cancellation);
     return results as AsyncGenerator<Result, void>;
   }
 

@@ -14,6 +14,7 @@ import type { QueryState } from '../../../shape';
 import { NonUniqueResultError, QueryError, isArray } from '../../../sql';
 import { mappingEngine } from '../engines';
 import { EntityCollector } from './entity-collector';
+import { checkScopeOfFetches } from './fetch-scopes';
 import { LockedRead } from './locked-reads';
 import { OwnerKeys } from './owner-keys';
 import { Plans } from './plans';
@@ -96,7 +97,8 @@ export class EntityReader {
       const ids = some.map((owner) =>
         keys.add(keyOf ? keyOf(owner) : loadedKeyOf(owner, relation.owner, syntax)),
       );
-      const groups = await keys.match((list) => read(query.ofOwners(relation, list)), keyOf !== undefined);
+      const areGiven = keyOf !== undefined;
+      const groups = await keys.match((list) => read(query.ofOwners(relation, list, areGiven)), areGiven);
       return ids.map((id) => groups.get(id));
     };
     const groupsWithRespeltKey = new Set<Values[] | undefined>();
@@ -153,6 +155,7 @@ export class EntityReader {
     if (!plans.isOwnSql) {
       const plan = plans.entities(mode);
       if (!plan.reread) return this.#run(plans, plan, state, form);
+      checkScopeOfFetches(plan, state.values);
       const locking = new LockedRead(this.#session, state, (each) => each.entities(mode));
       return locking.all().then((found) => ({ plan: found.plan, ...found.result }));
     }
@@ -169,6 +172,7 @@ export class EntityReader {
     { values }: QueryState,
     form: StatementChoice,
   ): MaybePromise<EntityRows> {
+    checkScopeOfFetches(plan, values);
     const result = plans.run(this.#session, plan, values, plan[form]);
     return result instanceof Promise
       ? result.then(({ rows, sink, columns }) => ({ plan, rows, sink, columns }))

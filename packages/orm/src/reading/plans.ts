@@ -8,13 +8,16 @@ import { mappingEngine, queryEngine } from '../engines';
 import { EntityCollector } from './entity-collector';
 import { runnable, type Runnable, type RunnableEntities } from './runnable';
 
-/** All that has been compiled for one shape. Each plan is made when it is first asked for. */
+/** All that has been compiled for one shape, in one kind of scope. Each plan is made when it is first asked for. */
 export class Plans {
   readonly givesRows: boolean;
   readonly isPaged: boolean;
   readonly isOwnSql: boolean;
   bulk: BulkPlan | undefined;
   readonly #shape: Shape;
+  readonly #scopeKey: string;
+  /** The same shape's plans for another kind of scope. A program has only a few kinds. */
+  #inOtherScope: Plans | undefined;
   readonly #isLocking: boolean;
   readonly #isByKeyAlone: boolean;
   #names: ResultNames | undefined;
@@ -24,7 +27,8 @@ export class Plans {
   #exists: Runnable | undefined;
   #referringOwners: (Runnable & Pick<RunnableEntities, 'ownerOf'>) | undefined;
 
-  private constructor(shape: Shape) {
+  private constructor(shape: Shape, scopeKey: string) {
+    this.#scopeKey = scopeKey;
     const steps = shape.steps();
     this.#shape = shape;
     this.givesRows = steps.has('select');
@@ -37,8 +41,12 @@ export class Plans {
       !shape.entity.hierarchy;
   }
 
+  /** The plans for the scope of the running call, in which they must also be compiled and run. */
   static of({ shape }: QueryState): Plans {
-    return (shape.compiled ??= new Plans(shape)) as Plans;
+    const { key } = shape.shapes.rowScope();
+    let plans = (shape.compiled ??= new Plans(shape, key)) as Plans;
+    while (plans.#scopeKey !== key) plans = plans.#inOtherScope ??= new Plans(shape, key);
+    return plans;
   }
 
   /**

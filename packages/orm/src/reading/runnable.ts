@@ -14,6 +14,8 @@ export type RunnableEntities = Runnable<EntityPlan> & {
    * The statement that may map rows to entities as they arrive, for a caller that does not need the rows themselves.
    */
   readonly collecting: Statement;
+  /** It is set when the plan first runs. */
+  scopeChecksOfFetches?: readonly (() => unknown)[];
 };
 
 export function runnable<Plan extends CompiledSql>(

@@ -41,14 +41,15 @@ export function conflictColumns(root: TableColumns, on: readonly string[]): Colu
   });
 }
 
-/** The properties that the option `only` limits a write to. */
+/** The properties that the option `only` limits a write to. Every write includes the `@UpdatedAt`. */
 export class ChosenProperties {
   readonly columns: readonly ColumnModel[];
   readonly #named: readonly Property[];
   readonly #withinEmbedded: readonly Property[];
 
   constructor(entity: EntityModel, only: readonly string[]) {
-    this.#named = propertiesAt(entity, only, 'only');
+    const stamp = entity.updatedAt?.updatable ? [entity.updatedAt] : [];
+    this.#named = [...propertiesAt(entity, only, 'only'), ...stamp];
     this.#withinEmbedded = this.#named.flatMap((property) =>
       property.kind === 'embedded' ? scalarsOf(property) : [],
     );

@@ -80,6 +80,21 @@ export class ColumnWriter {
    * providers that are insertable or updatable count. It throws if two providers disagree.
    */
   encode(item: RowSource, kind?: WriteKind, providers: readonly ValueProvider[] = this.providers): unknown {
+    const provided = this.#provided(item, kind, providers);
+    return provided ? provided.encoded : provided;
+  }
+
+  /** The value that `encode` would encode. */
+  valueFor(item: RowSource, kind?: WriteKind, providers: readonly ValueProvider[] = this.providers): unknown {
+    const provided = this.#provided(item, kind, providers);
+    return provided && (provided.encoded === null ? null : provided.value);
+  }
+
+  #provided(
+    item: RowSource,
+    kind: WriteKind | undefined,
+    providers: readonly ValueProvider[],
+  ): ProvidedValue | null | undefined {
     const given = item.parentKey?.get(this.column);
     let taken = given && new ProvidedValue(given.label, given.value, this.#writeGiven);
     let asLoaded: ValueProvider | undefined;
@@ -100,8 +115,11 @@ export class ColumnWriter {
         if (!taken || (!given && !(taken.value instanceof LoadedValue))) taken = offer;
       }
     }
-    if (taken) return taken.encoded;
-    if (asLoaded) return kind === 'updatable' ? undefined : asLoaded.write(asLoaded.get(item));
+    if (taken) return taken;
+    if (asLoaded)
+      return kind === 'updatable'
+        ? undefined
+        : new ProvidedValue(asLoaded.label, asLoaded.get(item), asLoaded.write);
     return isCleared || (nulls > 0 && nulls === this.providers.length) ? null : undefined;
   }
 }

@@ -1,20 +1,28 @@
 import type { SqlSyntax, Statement } from '../../../dialect';
 import {
-  rowRestrictions,
+  classRestrictions,
   schemaOf,
   tableName,
   type EntityModel,
-  type RowRestriction,
+  type ClassRestriction,
   type TableModel,
 } from '../../../model';
 import { BoundedCache, QueryError, ValueError, getOrCreate } from '../../../sql';
-import { checkNulledRelations, type ColumnWriter, type WriteKind } from './column-writer';
+import { checkNulledRelations, quotedNames, type ColumnWriter, type WriteKind } from './column-writer';
 import type { ChosenProperties } from './chosen-columns';
 import { columnWritersOf } from './column-writers';
 import { rowEncoder, type RowEncoder } from './row-encoder';
 import type { RowSource } from './row-source';
 
 const CACHED_STATEMENTS = 64;
+
+/** Says which row a statement is for. */
+export interface Match {
+  /** The columns that must each equal a parameter. */
+  readonly columnWriters: readonly ColumnWriter[];
+  /** A further condition, which has no parameter. */
+  readonly condition?: string;
+}
 
 /** The columns, row encoders and cached statements for writing one entity class to one of its tables. */
 export class TableWriter {
@@ -24,8 +32,10 @@ export class TableWriter {
   readonly columnWriters: readonly ColumnWriter[];
   readonly key: readonly ColumnWriter[];
   readonly version: ColumnWriter | undefined;
+  readonly tenant: ColumnWriter | undefined;
+  readonly deletedAt: ColumnWriter | undefined;
   /** The conditions that a row of this table must meet to belong to the entity's class. */
-  readonly restrictions: readonly RowRestriction[];
+  readonly restrictions: readonly ClassRestriction[];
   /** The columns that `restrictions` tests. A write matches a row only if these already hold the instance's values. */
   readonly restricted: readonly ColumnWriter[];
   /** The columns that no write includes, whose values come from the database each time. */
@@ -36,7 +46,7 @@ export class TableWriter {
    */
   readonly idle: ColumnWriter | undefined;
   /**
-   * The positions of the key and the version in `columnWriters`. An update finds its row by these columns, and assigns
+   * The positions of the key, the version and the tenant in `columnWriters`. An update finds its row by these columns, and assigns
    * no values from the entity to them.
    */
   readonly guardPositions: readonly number[];
@@ -55,15 +65,19 @@ export class TableWriter {
     this.name = tableName(this, table);
     const columnWriters = (this.columnWriters = columnWritersOf(entity, table, this.schema, syntax));
     this.key = table.key.map((part) => columnWriters.find(({ column }) => column === part)!);
-    this.version = columnWriters.find(({ column }) => column === entity.version?.column);
-    this.restrictions = rowRestrictions(entity, 'exact class').filter(({ column }) =>
+    [this.version, this.tenant, this.deletedAt] = [entity.version, entity.tenant, entity.deletedAt].map(
+      (property) => columnWriters.find(({ column }) => column === property?.column),
+    );
+    this.restrictions = classRestrictions(entity, 'exact class').filter(({ column }) =>
       table.columns.includes(column),
     );
     this.restricted = columnWriters.filter((writer) =>
       this.restrictions.some(({ column }) => column === writer.column),
     );
     this.guardPositions = columnWriters.flatMap((columnWriter, at) =>
-      columnWriter === this.version || this.key.includes(columnWriter) ? [at] : [],
+      columnWriter === this.version || columnWriter === this.tenant || this.key.includes(columnWriter)
+        ? [at]
+        : [],
     );
     const computed = columnWriters.filter(
       ({ scalars }) =>
@@ -123,17 +137,15 @@ export class TableWriter {
     return getOrCreate(this.statements, id, write);
   }
 
-  /**
-   * Makes a SELECT that locks the row in which each `guard` column equals its parameter, and returns a row if there is
-   * one.
-   */
-  lockStatement(guard: readonly ColumnWriter[]): Statement {
+  /** Makes a SELECT that locks the row which matches, and returns a row if there is one, with any `selected` columns. */
+  lockStatement(guard: Match, selected?: readonly ColumnWriter[]): Statement {
     const lock = this.syntax.locking.clause(
       [{ alias: 'locked_row', column: `locked_row.${this.key[0]!.quoted}` }],
       {},
     );
     return {
-      sql: `select 1 from ${this.name} locked_row where ${this.matching(guard, this.placeholders())}${lock}`,
+      exactIntegers: selected !== undefined,
+      sql: `select ${selected ? quotedNames(selected).join(', ') : '1'} from ${this.name} locked_row where ${this.matching(guard, this.placeholders())}${lock}`,
     };
   }
 
@@ -143,14 +155,15 @@ export class TableWriter {
     return () => this.syntax.placeholder(++count);
   }
 
-  /** A condition that each of these columns equals the next parameter. */
-  matching(columnWriters: readonly ColumnWriter[], placeholder: () => string): string {
+  /** A match as SQL, in which each column takes the next parameter. */
+  matching({ columnWriters, condition }: Match, placeholder: () => string): string {
     const { syntax } = this;
     return columnWriters
       .map(
         ({ quoted, column }) =>
           `${syntax.comparable(quoted, column.type)} = ${syntax.comparable(placeholder(), column.type)}`,
       )
+      .concat(condition ?? [])
       .join(' and ');
   }
 }

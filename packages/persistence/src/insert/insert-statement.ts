@@ -8,6 +8,7 @@ import { readReturned } from '../columns/read-back';
 import { runsOf } from '../operation/runs';
 import { maskOf, type TableWriter } from '../columns/table-writer';
 import type { WriteItem, WriteOperation } from '../operation/write-operation';
+import { checkReferences } from '../scope/reference-checks';
 
 const FEWEST_FOR_ARRAYS = 20;
 
@@ -116,6 +117,7 @@ export class InsertStatement {
   async run(): Promise<InsertResult> {
     const rows = this.#rows;
     const { inserter } = this.#writing.context.dialect;
+    if (this.#writer.entity.guardedReferences.length > 0) await this.#checkReferences();
     if (inserter) return await this.#runThrough(inserter);
     if (rows.length > 1 && this.#writer.syntax.capabilities.insertsRowByRow) return await this.#runRowByRow();
     const isUniform = this.#isUniform;
@@ -134,6 +136,27 @@ export class InsertStatement {
   readBack(items: readonly WriteItem[], returnedRows: Result['rows']): void {
     if (this.returned.length > 0) this.#readValues(items, returnedRows);
     if (this.#writer.version) for (const item of items) this.#writing.markStored(item);
+  }
+
+  /** Checks what the rows would refer to if they were inserted, and then what they would if they were updated. */
+  async #checkReferences(): Promise<void> {
+    const [writer, conflict] = [this.#writer, this.#conflict];
+    const items = this.#rows.map(({ item }) => item);
+    const named = (names: readonly string[]): ColumnWriter[] =>
+      writer.columnWriters.filter(({ quoted }) => names.includes(quoted));
+    const locatedBy = conflict?.action === 'update' ? named(conflict.on) : undefined;
+    const valueFor = (item: WriteItem, columnWriter: ColumnWriter): unknown =>
+      columnWriter.valueFor(item, 'insertable');
+    await checkReferences(this.#writing, { writer, items, valueFor, locatedBy });
+    if (conflict?.action !== 'update') return;
+    const overwritten = named(conflict.overwrite);
+    await checkReferences(this.#writing, {
+      writer,
+      items,
+      valueFor: (item, columnWriter) =>
+        overwritten.includes(columnWriter) ? valueFor(item, columnWriter) : undefined,
+      locatedBy,
+    });
   }
 
   #readValues(items: readonly WriteItem[], returnedRows: Result['rows']): void {

@@ -5,6 +5,7 @@ import { generateValues, numbersRowsInSequence } from './key-generation';
 import { runsOf } from '../operation/runs';
 import type { TableWriter } from '../columns/table-writer';
 import { WriteItem, originalsOf, type WriteOperation } from '../operation/write-operation';
+import { noteOwnRows } from '../scope/referable-rows';
 
 /** The fewest rows for which it is worth a query to learn whether the table generates consecutive keys. */
 const WORTH_ASKING = 200;
@@ -115,6 +116,7 @@ function refuseRepeatsAfterwards(instances: readonly Values[], entity: EntityMod
 }
 
 export async function insertAll(operation: WriteOperation, items: readonly WriteItem[]): Promise<void> {
+  noteOwnRows(operation, items);
   try {
     for (const run of insertRuns(items)) {
       for (const item of run) generateValues(operation, item);
@@ -134,6 +136,7 @@ export function plainListEntity(registry: Registry, list: readonly unknown[]): E
   if (list.length < 2) return undefined;
   const entity = registry.entityOf(list[0]);
   if (entity.isAbstract || entity.tables.length > 1 || toOwnKind(entity).length > 0) return undefined;
+  if (entity.guardedReferences.some(({ target }) => target.root === entity.root)) return undefined;
   for (const instance of list) if (registry.entityOf(instance) !== entity) return undefined;
   return entity;
 }

@@ -2,6 +2,7 @@ import { familyTables, isTablePerClass, tableName, unquoted } from '../../../mod
 import type { ColumnWriter } from '../columns/column-writer';
 import type { TableWriter } from '../columns/table-writer';
 import type { WriteItem, WriteOperation } from '../operation/write-operation';
+import { checkTenantOfNewRow } from '../scope/tenants';
 
 /**
  * Returns the SQL expression that generates an unset key, or undefined where the INSERT needs none. With
@@ -27,10 +28,14 @@ export function keyGenerator(
 }
 
 /**
- * Sets the values that the ORM generates rather than the database: UUIDs, keys from a function and the first version.
+ * Sets the values that the ORM generates rather than the database: UUIDs, keys from a function, the first version, the tenant and the stamps.
  */
 export function generateValues(operation: WriteOperation, item: WriteItem): void {
-  const { key, version } = item.entity;
+  const { key, version, tenant, createdAt, updatedAt } = item.entity;
+  if (tenant) checkTenantOfNewRow(item);
+  if (createdAt?.insertable && item.instance[createdAt.name] == null)
+    operation.set(item, createdAt.name, operation.now);
+  if (updatedAt?.insertable) operation.set(item, updatedAt.name, operation.now);
   for (const { name, column } of key) {
     const { generated } = column;
     if (item.instance[name] != null || (generated !== 'uuid' && typeof generated !== 'function')) continue;

@@ -19,6 +19,14 @@ export function ofAnotherClass({ entity, table }: TableWriter): UniqueViolationE
   });
 }
 
+export function ofHiddenRow({ entity, table }: TableWriter): UniqueViolationError {
+  const orOtherClass = entity.hierarchy ? ', or is of another class' : '';
+  return new UniqueViolationError(
+    `The row that has this ${entity.name}'s key is hidden in this scope or is another tenant's${orOtherClass}. It still holds its unique keys.`,
+    { table: table.name },
+  );
+}
+
 /**
  * Refuses a key that belongs to another class of a joined hierarchy. Without a discriminator, an upsert could otherwise
  * give one entity rows in the tables of two classes.

@@ -16,8 +16,17 @@ import { InsertStatement, type NewRow } from './insert-statement';
 import { generateValues } from './key-generation';
 import { runsOf } from '../operation/runs';
 import { maskOf, type TableWriter } from '../columns/table-writer';
-import { checkJoinedClasses, checkSiblingTables, mustHaveRow, ofAnotherClass } from './upsert-guards';
+import {
+  checkJoinedClasses,
+  checkSiblingTables,
+  mustHaveRow,
+  ofAnotherClass,
+  ofHiddenRow,
+} from './upsert-guards';
 import { originalsOf, type WriteItem, type WriteOperation } from '../operation/write-operation';
+import { noteOwnRows } from '../scope/referable-rows';
+import { hasFilters, livenessInScope } from '../scope/row-guard';
+import { upsertFiltered } from './upsert-filtered';
 
 /** Inserts each entity, or updates the row that has its values in the unique columns `on`. */
 export async function upsertAll(
@@ -27,27 +36,45 @@ export async function upsertAll(
   only?: readonly string[],
 ): Promise<void> {
   refuseRepeats(originalsOf(items));
+  // An upsert on other columns may update a row that has another key than its entity.
+  if (on === undefined) noteOwnRows(operation, items);
   for (const run of insertRuns(items)) {
     const { entity } = run[0]!;
-    const [root, ...children] = operation.context.writersOf(entity) as [TableWriter, ...TableWriter[]];
+    const root = operation.context.writersOf(entity)[0]!;
     const target = on === undefined ? root.key : conflictColumns(root, on);
     if (target.length === 0)
       throw new QueryError(`An upsert of ${entity.name} needs on: the properties of a unique key.`);
-    const versioned = new Set(
-      run.filter(({ instance }) => entity.version && instance[entity.version.name] != null),
-    );
-    const chosen = only && new ChosenProperties(entity, only);
-    await checkSiblingTables(operation, root, run);
-    for (const item of run) {
-      chosen?.takeAsShown(item, [root, ...children]);
-      generateValues(operation, item);
-    }
-    for (const same of runsOf(run, (item, [first]) => versioned.has(item) === versioned.has(first!))) {
-      await upsertInto(operation, root, same, target, chosen, versioned.has(same[0]!));
-    }
-    await checkJoinedClasses(operation, root, run);
-    for (const child of children) await upsertInto(operation, child, run, child.key, chosen, false);
+    const upsert = (some: readonly WriteItem[]): Promise<void> => upsertRun(operation, some, target, only);
+    if (!hasFilters(run[0]!)) await upsert(run);
+    else
+      for (const item of run)
+        await upsertFiltered(item, target, on ?? entity.key.map(({ name }) => name), upsert);
   }
+  if (on !== undefined) noteOwnRows(operation, items);
+}
+
+async function upsertRun(
+  operation: WriteOperation,
+  run: readonly WriteItem[],
+  target: readonly ColumnWriter[],
+  only: readonly string[] | undefined,
+): Promise<void> {
+  const { entity } = run[0]!;
+  const [root, ...children] = operation.context.writersOf(entity) as [TableWriter, ...TableWriter[]];
+  const versioned = new Set(
+    run.filter(({ instance }) => entity.version && instance[entity.version.name] != null),
+  );
+  const chosen = only && new ChosenProperties(entity, only);
+  await checkSiblingTables(operation, root, run);
+  for (const item of run) {
+    chosen?.takeAsShown(item, [root, ...children]);
+    generateValues(operation, item);
+  }
+  for (const same of runsOf(run, (item, [first]) => versioned.has(item) === versioned.has(first!))) {
+    await upsertInto(operation, root, same, target, chosen, versioned.has(same[0]!));
+  }
+  await checkJoinedClasses(operation, root, run);
+  for (const child of children) await upsertInto(operation, child, run, child.key, chosen, false);
 }
 
 async function upsertInto(
@@ -58,7 +85,7 @@ async function upsertInto(
   chosen: ChosenProperties | undefined,
   checksVersion: boolean,
 ): Promise<void> {
-  const { columnWriters, key, version, restricted, idle } = writer;
+  const { columnWriters, key, version, restricted, tenant, deletedAt, idle } = writer;
   for (const chunk of upsertRows(operation, writer, items, target)) {
     const { item, values } = chunk[0]!;
     const unset = target.find(
@@ -68,6 +95,7 @@ async function upsertInto(
     if (unset) throw new ValueError(`An upsert on ${unset.column.label} needs that to be set.`);
     const isChangeable = (columnWriter: ColumnWriter): boolean =>
       columnWriter !== version &&
+      columnWriter !== tenant &&
       !key.includes(columnWriter) &&
       !target.includes(columnWriter) &&
       columnWriter.encode(item, 'updatable') !== undefined &&
@@ -75,7 +103,7 @@ async function upsertInto(
     const overwrite = columnWriters.filter(
       (columnWriter, at) => values[at] !== undefined && isChangeable(columnWriter),
     );
-    const guard = [...(checksVersion ? [version!] : []), ...restricted];
+    const guard = [...(checksVersion ? [version!] : []), ...restricted, ...(tenant ? [tenant] : [])];
     // An existing row keeps its values in the columns that are not overwritten, so those may differ from the entity's.
     const kept = columnWriters.filter(
       (columnWriter) => !overwrite.includes(columnWriter) && !target.includes(columnWriter),
@@ -94,6 +122,7 @@ async function upsertInto(
           overwrite: quotedNames(overwrite),
           increment: version ? [version.quoted] : [],
           guard: quotedNames(guard),
+          nullGuard: deletedAt && livenessInScope(item) === 'live' ? [deletedAt.quoted] : [],
           idle: (target.find(({ column }) => column.generated !== 'identity') ?? idle ?? target[0]!).quoted,
         };
     const statement = new InsertStatement(operation, writer, chunk, {
@@ -106,7 +135,8 @@ async function upsertInto(
       throw new OptimisticLockError(
         `A ${writer.entity.name} was changed by someone else since it was loaded. Load it again.`,
       );
-    if (rowCount < chunk.length && !isOnlyKey) throw ofAnotherClass(writer);
+    if (rowCount < chunk.length && !isOnlyKey)
+      throw tenant || deletedAt ? ofHiddenRow(writer) : ofAnotherClass(writer);
     if (checksVersion) refuseReturnOfDeleted(writer, chunk, statement.returned, rows);
     statement.readBack(
       chunk.map((row) => row.item),

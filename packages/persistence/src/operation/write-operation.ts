@@ -21,11 +21,13 @@ import {
   ConnectionTimeoutError,
   QueryError,
   getOrCreate,
+  type RowScope,
 } from '../../../sql';
 import type { ScalarPath } from '../columns/column-writer';
 import type { ParentKey, RowSource } from '../columns/row-source';
 import { revertAllButKeys } from './keys-in-doubt';
 import type { TableWriter } from '../columns/table-writer';
+import type { VisibleRow, WriteListener, WriteServices } from './services';
 
 /** What the writes of one manager share. */
 export interface PersistenceContext extends TableNaming {
@@ -33,6 +35,7 @@ export interface PersistenceContext extends TableNaming {
   readonly dialect: Dialect;
   /** The writers for an entity's tables, the root's first. */
   writersOf(entity: EntityModel): readonly TableWriter[];
+  readonly services: WriteServices;
 }
 
 /**
@@ -64,11 +67,27 @@ export class WriteOperation {
   #listed: readonly WriteItem[] = [];
   #deferred: Map<Values, Set<string>> | undefined;
   #isAtomic = false;
+  #scope: RowScope | undefined;
+  #time: number | undefined;
+  /** The rows that other rows are known to be allowed to refer to, by their entity and the identity of their key. */
+  referable: Map<EntityModel, Map<unknown, VisibleRow>> | undefined;
+  /** The entities that a scope can hide, and that the call writes under their own keys or else fails. */
+  readonly ownRows: WriteItem[] = [];
 
   constructor(
     readonly context: PersistenceContext,
     public session: Session,
+    readonly listener?: WriteListener,
   ) {}
+
+  get scope(): RowScope {
+    return (this.#scope ??= this.context.services.rowScope());
+  }
+
+  /** The time for this call's stamps. Each entity gets a Date of its own. */
+  get now(): Date {
+    return new Date((this.#time ??= Date.now()));
+  }
 
   /**
    * Whether the operation has a transaction or savepoint of its own, so that a failure rolls back all its statements.
@@ -153,10 +172,19 @@ export class WriteOperation {
 
   /** Runs `change`, and returns a function that undoes only the changes that it made. */
   undoable(change: () => void): () => void {
-    const from = this.#undoLog.size;
+    const from = this.mark();
     change();
-    const changes = this.#undoLog.since(from);
+    const changes = this.changesSince(from);
     return () => changes.revert();
+  }
+
+  /** A point in the log of changes to entities. */
+  mark(): number {
+    return this.#undoLog.size;
+  }
+
+  changesSince(mark: number): ChangeLog {
+    return this.#undoLog.since(mark);
   }
 
   /** Runs the writes, in a transaction unless only one statement can change anything. */

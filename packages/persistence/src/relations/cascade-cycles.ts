@@ -7,8 +7,10 @@ import {
   type Values,
 } from '../../../model';
 import { plainValue } from '../../../sql';
-import { quotedNames } from '../columns/column-writer';
+import { quotedNames, type ColumnWriter } from '../columns/column-writer';
 import type { WriteItem, WriteOperation } from '../operation/write-operation';
+import { checkReferences } from '../scope/reference-checks';
+import { guardBy } from '../scope/row-guard';
 
 /**
  * Breaks reference cycles in a cascade. One entity of a cycle is written without its to-one, and an update sets that
@@ -109,7 +111,10 @@ async function setForeignKey(item: WriteItem, { name, sourceColumns, target }: R
     .writersOf(item.entity)
     .find(({ table }) => table.columns.includes(sourceColumns.at(-1)!))!;
   const columnWriters = writer.columnWriters.filter(
-    (columnWriter) => sourceColumns.includes(columnWriter.column) && !writer.key.includes(columnWriter),
+    (columnWriter) =>
+      sourceColumns.includes(columnWriter.column) &&
+      !writer.key.includes(columnWriter) &&
+      columnWriter !== writer.tenant,
   );
   const related = operation.current(item.instance[name] as Values);
   // A scalar property that maps the foreign key's column was read back as null by the insert, and must now agree with
@@ -121,15 +126,19 @@ async function setForeignKey(item: WriteItem, { name, sourceColumns, target }: R
       .map((scalar) => [scalar, value] as const);
   });
   operation.readBack(item, unset);
-  const statement = writer.statement(`refer ${name}`, () => {
+  const valueFor = (_: WriteItem, columnWriter: ColumnWriter): unknown =>
+    columnWriters.includes(columnWriter) ? columnWriter.valueFor(item) : undefined;
+  await checkReferences(operation, { writer, items: [item], valueFor, locatedBy: writer.key });
+  const guard = guardBy(writer.key, writer, item);
+  const statement = writer.statement(`refer ${name}${guard.id}`, () => {
     const placeholder = writer.placeholders();
     const sets = quotedNames(columnWriters).map((column) => `${column} = ${placeholder()}`);
     return {
-      sql: `update ${writer.name} set ${sets.join(', ')} where ${writer.matching(writer.key, placeholder)}`,
+      sql: `update ${writer.name} set ${sets.join(', ')} where ${writer.matching(guard, placeholder)}`,
     };
   });
   await operation.session.run(statement, [
     ...columnWriters.map((columnWriter) => columnWriter.encode(item)),
-    ...writer.keyOf(item, 'update'),
+    ...guard.values,
   ]);
 }

@@ -1,5 +1,5 @@
 import { relationsNamed, relationsOf, type EntityModel } from '../../../model';
-import { LIMITS, QueryError, getOrCreate, isArray } from '../../../sql';
+import { LIMITS, QueryError, getOrCreate, isArray, type RowScope } from '../../../sql';
 import type { WriteItem } from '../operation/write-operation';
 
 /** Cascade paths as a tree: each relation's name leads to the relations to follow from its target. */
@@ -27,7 +27,8 @@ export function referredToFirst(items: readonly WriteItem[], tree: Tree): WriteI
   return ordered;
 }
 
-export function treeOf(paths: readonly string[], roots: readonly EntityModel[]): Tree {
+/** Checks the paths, and that the scope may reach each entity on them. */
+export function treeOf(paths: readonly string[], roots: readonly EntityModel[], scope: RowScope): Tree {
   if (!isArray(paths) || paths.some((path) => typeof path !== 'string'))
     throw new QueryError('cascade takes an array of relation paths.');
   const tree: Tree = new Map();
@@ -41,6 +42,7 @@ export function treeOf(paths: readonly string[], roots: readonly EntityModel[]):
       entities = (having.length > 0 ? having : entities)
         .flatMap((entity) => relationsNamed(entity, name))
         .map(({ target }) => target);
+      for (const entity of entities) if (entity.tenant) scope.checkTenants(entity.name);
       level = getOrCreate(level, name, (): Tree => new Map());
     }
   }

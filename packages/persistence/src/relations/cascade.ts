@@ -1,10 +1,11 @@
 import { keyOf, type Relation, type Values } from '../../../model';
 import { LoadedValue, ValueError, describeValue, getOrCreate, isArray, plainValue } from '../../../sql';
 import type { Cycles } from './cascade-cycles';
-import { referredToFirst, treeOf, type Tree } from './cascade-paths';
+import { referredToFirst, type Tree } from './cascade-paths';
 import type { ColumnWriter } from '../columns/column-writer';
 import { objectOrNothing } from '../columns/column-writers';
-import { linkAll, type Pair } from './links';
+import { announced } from '../operation/announce';
+import { changeLinks, type Pair } from './links';
 import { withoutReferences } from './references';
 import { withStoredParentKeys } from './stored-parents';
 import { saveAll } from '../update/save';
@@ -39,17 +40,11 @@ export class Cascade {
   }
 
   /**
-   * Writes the items with `write`, and saves the entities along `paths`. `only` names the properties that `write` is
+   * Writes the items with `write`, and saves the entities along the paths in `tree`. `only` names the properties that `write` is
    * limited to.
    */
-  async run(
-    items: readonly WriteItem[],
-    paths: readonly string[],
-    write: Write,
-    only?: readonly string[],
-  ): Promise<void> {
+  async run(items: readonly WriteItem[], tree: Tree, write: Write, only?: readonly string[]): Promise<void> {
     for (const { original } of items) this.#written.add(original);
-    const tree = treeOf(paths, [...new Set(items.map(({ entity }) => entity.root))]);
     await this.#write(items, tree, write, only);
     for (const [instances, rest] of this.#postponed)
       await this.#followTree(this.#itemsOf(instances), rest, 'after');
@@ -160,7 +155,7 @@ export class Cascade {
       for (const item of all) copyParentKey(item);
     });
     if (revisited.length > 0) this.#postponed.push([revisited, tree]);
-    if (through) await linkAll(operation, relation, pairs);
+    if (through) await changeLinks(operation, 'link', relation, pairs);
     for (const owner of owners) referToCopies(owner, relation);
   }
 }
@@ -207,7 +202,7 @@ async function giveParent(operation: WriteOperation, item: WriteItem): Promise<v
     return columnWriters.forEach((columnWriter) => columnWriter.encode(item));
   }
   copyParentKey(item);
-  await updateAll(operation, [item]);
+  await announced(operation, { kind: 'update', items: [item] }, () => updateAll(operation, [item]));
 }
 
 function relatedTo({ instance }: WriteItem, { name, label, isCollection }: Relation): readonly Values[] {

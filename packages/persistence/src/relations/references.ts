@@ -1,7 +1,8 @@
-import { columnsOf, keyOf, restrictionSql, type EntityModel } from '../../../model';
+import { canBeHidden, columnsOf, keyOf, restrictionSql, type EntityModel } from '../../../model';
 import { getOrCreate, identityOfKey, valueReader } from '../../../sql';
 import { runOnKeys } from '../operation/keyed-statement';
 import type { WriteItem, WriteOperation } from '../operation/write-operation';
+import { referableRows } from '../scope/referable-rows';
 
 /** Whether an entity holds its key and no other stored value, and so only points at a row. */
 function isReference({ entity, instance, parentKey }: WriteItem): boolean {
@@ -33,6 +34,10 @@ async function withRows(
 ): Promise<WriteItem[]> {
   const { name, key, table, restrictions, syntax } = operation.context.writersOf(entity).at(-1)!;
   const keys = items.map(({ instance }) => keyOf(instance, entity, syntax));
+  if (canBeHidden(entity)) {
+    const visible = await referableRows(operation, entity, keys);
+    return items.filter((_, at) => visible[at]);
+  }
   const columns = key.map(({ quoted, column }) => syntax.selectable(quoted, column.type));
   const { rows } = await runOnKeys(
     operation,

@@ -6,7 +6,10 @@ import { runsOf } from '../operation/runs';
 import { withStoredKeys } from '../operation/stored-keys';
 import { updateAll, updateOne } from './update';
 import { upsertAll } from '../insert/upsert';
+import { announced } from '../operation/announce';
 import type { WriteItem, WriteOperation } from '../operation/write-operation';
+import { noteOwnRows } from '../scope/referable-rows';
+import { fillTenants } from '../scope/tenants';
 
 /**
  * How `save` writes an entity. `patch` is for one that lacks a required value or has an update-only column: it is
@@ -40,6 +43,7 @@ function saveMethodOf(item: WriteItem): SaveMethod {
         columnWriter.column.nullable ||
         columnWriter.column.default !== undefined ||
         key.includes(columnWriter) ||
+        [entity.createdAt?.column, entity.updatedAt?.column].includes(columnWriter.column) ||
         columnWriter.isSet(item),
     ),
   );
@@ -52,19 +56,28 @@ function saveMethodOf(item: WriteItem): SaveMethod {
 }
 
 export async function saveAll(operation: WriteOperation, items: readonly WriteItem[]): Promise<void> {
+  fillTenants(items);
   await withStoredKeys(operation, items, () => saveInRuns(operation, items));
 }
 
 async function saveInRuns(operation: WriteOperation, items: readonly WriteItem[]): Promise<void> {
   const methods = new Map(items.map((item) => [item, saveMethodOf(item)]));
   for (const run of runsOf(items, (item, [first]) => methods.get(item) === methods.get(first!))) {
-    const method = methods.get(run[0]!);
-    if (method === 'insert') await insertAll(operation, run);
-    else if (method === 'update') await updateAll(operation, run);
-    else if (method === 'in doubt' || (method === 'upsert' && run.length > 1))
-      await upsertAll(operation, run);
-    else for (const item of run) await updateOrUpsert(operation, item);
+    const method = methods.get(run[0]!)!;
+    const kind = method === 'insert' || method === 'update' ? method : 'upsert';
+    await announced(operation, { kind, items: run }, () => saveRun(operation, run, method));
   }
+}
+
+async function saveRun(
+  operation: WriteOperation,
+  run: readonly WriteItem[],
+  method: SaveMethod,
+): Promise<void> {
+  if (method === 'insert') await insertAll(operation, run);
+  else if (method === 'update') await updateAll(operation, run);
+  else if (method === 'in doubt' || (method === 'upsert' && run.length > 1)) await upsertAll(operation, run);
+  else for (const item of run) await updateOrUpsert(operation, item);
 }
 
 /**
@@ -73,5 +86,6 @@ async function saveInRuns(operation: WriteOperation, items: readonly WriteItem[]
  * maps.
  */
 async function updateOrUpsert(operation: WriteOperation, item: WriteItem): Promise<void> {
-  if (!(await updateOne(operation, item))) await upsertAll(operation, [item]);
+  noteOwnRows(operation, [item]);
+  if (!(await updateOne(item))) await upsertAll(operation, [item]);
 }

@@ -1,43 +1,48 @@
 import type { Result, Row, Statement } from '../../../dialect';
 import { andThen, inTurn, type MaybePromise, type Session } from '../../../executor';
-import { OptimisticLockError, ValueError, needsExactIntegers } from '../../../sql';
+import { canBeHidden } from '../../../model';
+import { OptimisticLockError, needsExactIntegers } from '../../../sql';
 import { ChosenProperties } from '../columns/chosen-columns';
 import { quotedNames, type ColumnWriter } from '../columns/column-writer';
 import { readReturned } from '../columns/read-back';
 import { maskOf, type TableWriter } from '../columns/table-writer';
 import type { WriteItem, WriteOperation } from '../operation/write-operation';
+import { noteOwnRows } from '../scope/referable-rows';
+import { checkReferences } from '../scope/reference-checks';
+import {
+  hasFilters,
+  livenessInScope,
+  passesFilters,
+  rowGuard,
+  type Liveness,
+  type RowGuard,
+} from '../scope/row-guard';
+import { isOfOtherTenant } from '../scope/tenants';
 
-/**
- * Returns the columns and values for the WHERE clause that finds an entity's row: its key, and its version and
- * discriminator if it has them.
- */
-export function rowGuard(
-  writer: TableWriter,
-  item: WriteItem,
-  key: readonly unknown[],
-  verb: string,
-): { columnWriters: readonly ColumnWriter[]; values: readonly unknown[] } {
-  const { version, restricted } = writer;
-  if (!version && restricted.length === 0) return { columnWriters: writer.key, values: key };
-  const guard = { columnWriters: [...writer.key], values: [...key] };
-  for (const columnWriter of [version, ...restricted]) {
-    if (!columnWriter) continue;
-    const value = columnWriter.encode(item);
-    if (value == null)
-      throw new ValueError(
-        `Cannot ${verb} a ${item.entity.name} whose version ${columnWriter.column.label} was not loaded.`,
-      );
-    guard.columnWriters.push(columnWriter);
-    guard.values.push(value);
-  }
-  return guard;
+/** What one update writes, and to which rows. */
+export interface UpdateChoices {
+  readonly only?: readonly string[];
+  /** By default, it reaches the rows that its scope does. */
+  readonly liveness?: Liveness;
+  /** The write's name in errors. */
+  readonly verb?: string;
+}
+
+/** An update that is under way. */
+interface Update extends Required<Omit<UpdateChoices, 'only'>> {
+  readonly item: WriteItem;
+  readonly key: Row;
+  readonly chosen: ChosenProperties | undefined;
 }
 
 export function staleRow({ entity }: WriteItem, verb: string): OptimisticLockError {
   const reason = entity.version
     ? 'someone else has changed or deleted it since it was loaded. Load it again'
     : 'its row does not exist';
-  return new OptimisticLockError(`Cannot ${verb} this ${entity.name}: ${reason}.`);
+  const orHidden = canBeHidden(entity)
+    ? ' Its row may also be hidden in this scope, or be of another tenant than it says.'
+    : '';
+  return new OptimisticLockError(`Cannot ${verb} this ${entity.name}: ${reason}.${orHidden}`);
 }
 
 export function updateAll(
@@ -45,7 +50,8 @@ export function updateAll(
   items: readonly WriteItem[],
   only?: readonly string[],
 ): MaybePromise<void> {
-  return inTurn(items, (item) => mustFindRow(item, updateOne(operation, item, only)));
+  noteOwnRows(operation, items);
+  return inTurn(items, (item) => mustFindRow(item, updateOne(item, { only })));
 }
 
 /**
@@ -53,39 +59,45 @@ export function updateAll(
  * may have been changed by then.
  */
 export function updateOne(
-  operation: WriteOperation,
   item: WriteItem,
-  only?: readonly string[],
+  { only, liveness = livenessInScope(item), verb = 'update' }: UpdateChoices = {},
 ): MaybePromise<boolean> {
-  const writers = operation.context.writersOf(item.entity);
+  const { entity, operation } = item;
+  if (entity.tenant && isOfOtherTenant(item)) return false;
+  const writers = operation.context.writersOf(entity);
   const root = writers[0]!;
-  const chosen = only && new ChosenProperties(item.entity, only);
-  const key = root.keyOf(item, 'update', chosen);
+  if (entity.updatedAt?.updatable) operation.set(item, entity.updatedAt.name, operation.now);
+  const chosen = only && new ChosenProperties(entity, only);
+  const key = root.keyOf(item, verb, chosen);
   chosen?.checkUpdatable(writers);
   chosen?.takeAsShown(item, writers);
-  const rootWasThere = updateTable(operation, root, item, valuesToAssign(root, item, chosen), key);
-  if (writers.length === 1 && !item.entity.version) return rootWasThere;
+  const update = { item, key, chosen, liveness, verb };
+  if (!hasFilters(item)) return updateTables(update, writers);
+  const guard = rowGuard(root, item, key, verb, liveness);
+  return passesFilters(item, root, guard, liveness).then((passes) => passes && updateTables(update, writers));
+}
+
+function updateTables(update: Update, writers: readonly TableWriter[]): MaybePromise<boolean> {
+  const { item, chosen } = update;
+  const root = writers[0]!;
+  const { version } = item.entity;
+  const rootWasThere = updateTable(update, root, valuesToAssign(root, item, chosen));
+  if (writers.length === 1 && !version) return rootWasThere;
   return andThen(rootWasThere, (wasThere) => {
     if (!wasThere) return false;
-    const { version } = item.entity;
-    if (version) operation.set(item, version.name, Number(item.instance[version.name]) + 1);
-    return writers.length === 1 || updateSubclassTables(operation, writers, item, key, chosen);
+    if (version) item.operation.set(item, version.name, Number(item.instance[version.name]) + 1);
+    return writers.length === 1 || updateSubclassTables(update, writers);
   });
 }
 
-async function updateSubclassTables(
-  operation: WriteOperation,
-  [, ...others]: readonly TableWriter[],
-  item: WriteItem,
-  key: readonly unknown[],
-  chosen: ChosenProperties | undefined,
-): Promise<boolean> {
+async function updateSubclassTables(update: Update, [, ...others]: readonly TableWriter[]): Promise<boolean> {
+  const { item, chosen } = update;
   for (const writer of others) {
     const row = valuesToAssign(writer, item, chosen);
     // Without a discriminator, only a row in the last table proves the entity's class, so that table is never skipped.
     const showsClass = writer === others.at(-1) && !item.entity.hierarchy!.isStored;
     if (!showsClass && row.every((value) => value === undefined)) continue;
-    if (!(await updateTable(operation, writer, item, row, key))) return false;
+    if (!(await updateTable(update, writer, row))) return false;
   }
   return true;
 }
@@ -95,7 +107,7 @@ function mustFindRow(item: WriteItem, wasThere: MaybePromise<boolean>): MaybePro
   if (!wasThere) throw staleRow(item, 'update');
 }
 
-/** The values for SET, changed or not. The key and the version are left undefined, because they go in WHERE. */
+/** The values for SET, changed or not. The key, the version and the tenant are left undefined, because they go in WHERE. */
 function valuesToAssign(
   writer: TableWriter,
   item: WriteItem,
@@ -106,18 +118,28 @@ function valuesToAssign(
   return row;
 }
 
-function updateTable(
-  operation: WriteOperation,
+function updateTable(update: Update, writer: TableWriter, row: Row): MaybePromise<boolean> {
+  const { item, chosen } = update;
+  if (item.entity.guardedReferences.length === 0) return runUpdate(update, writer, row);
+  const valueFor = (_: WriteItem, columnWriter: ColumnWriter): unknown =>
+    row[writer.columnWriters.indexOf(columnWriter)] === undefined
+      ? undefined
+      : columnWriter.valueFor(item, 'updatable', chosen?.providersOf(columnWriter, item));
+  return checkReferences(item.operation, { writer, items: [item], valueFor, locatedBy: writer.key }).then(
+    () => runUpdate(update, writer, row),
+  );
+}
+
+function runUpdate(
+  { item, key, verb, liveness }: Update,
   writer: TableWriter,
-  item: WriteItem,
-  row: readonly unknown[],
-  key: readonly unknown[],
+  row: Row,
 ): MaybePromise<boolean> {
-  const guard = rowGuard(writer, item, key, 'update');
+  const { operation } = item;
+  const guard = rowGuard(writer, item, key, verb, liveness);
   const { computed, statements } = writer;
-  const mask = maskOf(row);
-  const statement =
-    statements.get(mask) ?? statements.set(mask, updateStatement(writer, row, guard.columnWriters));
+  const id = guard.id === '' ? maskOf(row) : `${maskOf(row)}${guard.id}`;
+  const statement = statements.get(id) ?? statements.set(id, updateStatement(writer, row, guard));
   const params: unknown[] = [];
   for (const value of row) if (value !== undefined) params.push(value);
   for (const value of guard.values) params.push(value);
@@ -146,7 +168,7 @@ function updateThenSelect(
   key: Row,
 ): Promise<Result> {
   const select = writer.statement('computed', () => ({
-    sql: `select ${quotedNames(writer.computed).join(', ')} from ${writer.name} where ${writer.matching(writer.key, writer.placeholders())}`,
+    sql: `select ${quotedNames(writer.computed).join(', ')} from ${writer.name} where ${writer.matching({ columnWriters: writer.key }, writer.placeholders())}`,
     exactIntegers: true,
   }));
   const work = async (inner: Session): Promise<Result> => {
@@ -160,11 +182,7 @@ function foundRow({ rowCount }: Result): boolean {
   return rowCount > 0;
 }
 
-function updateStatement(
-  writer: TableWriter,
-  row: readonly unknown[],
-  guard: readonly ColumnWriter[],
-): Statement {
+function updateStatement(writer: TableWriter, row: readonly unknown[], guard: RowGuard): Statement {
   const { columnWriters, key, computed, idle, version, syntax } = writer;
   const placeholder = writer.placeholders();
   const sets = columnWriters

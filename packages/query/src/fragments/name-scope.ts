@@ -58,6 +58,8 @@ export class NameScope {
   readonly results = new Map<string, Expression>();
   /** From HAVING on, a result's name outweighs a property's, except within a function such as `sum`. */
   isAfterGrouping = false;
+  /** In an assignment, a to-one is its foreign key even where its target is hidden, so that copying it loses nothing. */
+  readsStoredKeys = false;
   /** The SQL of the expressions in GROUP BY that the database would not recognise in another clause. */
   readonly unmatchedGroups = new Set<string>();
   readonly #options: ScopeOptions;

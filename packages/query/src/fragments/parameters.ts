@@ -25,7 +25,7 @@ export interface ParameterValue {
 }
 
 export function parameterValue(
-  scope: Pick<NameScope, 'values' | 'parameter' | 'parameters'>,
+  scope: Pick<NameScope, 'values' | 'parameter' | 'parameters' | 'compilation'>,
   text: Text,
   parsed: ParsedSql,
   { source }: Parameter,
@@ -41,8 +41,12 @@ export function parameterValue(
   }
   const name = source[0]!;
   const assigned = scope.parameter(name);
-  const readAssigned: Slot | undefined =
-    assigned && ((all) => followPath(assigned.scope.values(all)[assigned.step.at], source, 1));
+  const { rowScope } = scope.compilation;
+  const readAssigned: Slot | undefined = assigned
+    ? (all) => followPath(assigned.scope.values(all)[assigned.step.at], source, 1)
+    : name === 'tenant'
+      ? () => followPath(rowScope().tenantParameter(), source, 1)
+      : undefined;
   if (text.count > parsed.positionalCount && !assigned?.step.subquery) {
     const at = text.at + parsed.positionalCount;
     return {

@@ -5,6 +5,7 @@ import {
   propertiesNamed,
   propertyNames,
   scalarsOf,
+  scopeRestrictions,
   type ColumnModel,
   type EmbeddedProperty,
   type Property,
@@ -139,7 +140,14 @@ export class Paths {
       relations.every((relation) => relation.holdsForeignKey) &&
       (rest.length === 0 || keyPart >= 0)
     ) {
-      const columns = foreignKeyOf(source, relations);
+      const stored = foreignKeyOf(source, relations);
+      const isAsStored = rest.length === 0 && this.#scope.readsStoredKeys;
+      const mayBeHidden = ({ target: each }: Relation): boolean =>
+        scopeRestrictions(each, 'family', source.from.rowScope).length > 0;
+      const columns =
+        !isAsStored && relations.some(mayBeHidden)
+          ? visibleKeyOf(source.from.reach(source, relations), stored)
+          : stored;
       return keyPart >= 0 ? [columns[keyPart]!] : columns;
     }
     const reached = source.from.reach(source, relations);
@@ -185,6 +193,22 @@ function foreignKeyOf(source: EntitySource, relations: readonly Relation[]): Exp
       ...expression,
       sql: `case when ${condition} then ${column} end`,
       whenPresent: { column, condition, others },
+    };
+  });
+}
+
+/** A foreign key that reads as NULL where its target is hidden, in a form that an index on it can still serve. */
+function visibleKeyOf(target: EntitySource, foreignKey: readonly Expression[]): Expression[] {
+  const key = target.key();
+  if (target.access === 'join')
+    return foreignKey.map((part, at) => ({ ...part, sql: key[at]!.sql, whenPresent: undefined }));
+  const condition = `${key[0]!.sql} is not null`;
+  return foreignKey.map((part) => {
+    const column = part.whenPresent?.column ?? part.sql;
+    return {
+      ...part,
+      sql: `case when ${condition} then ${column} end`,
+      whenPresent: { column, condition, others: [key[0]!.sql] },
     };
   });
 }

@@ -6,11 +6,13 @@ import {
   restrictionSql,
   type ColumnModel,
   type EntityModel,
+  type FilterModel,
   type Relation,
   type RowRestriction,
 } from '../../../model';
-import type { KeyColumn } from '../../../sql';
+import type { KeyColumn, RowScope } from '../../../sql';
 import type { Compilation } from '../compilation';
+import { allOf } from '../render/conditions';
 import type { OwnSql } from './own-sql';
 
 /** The sources of one query, as each of them sees the rest. `FromClause` implements it. */
@@ -18,12 +20,16 @@ export interface SourceList {
   readonly compilation: Compilation;
   /** The schema that the query has named. */
   readonly schema: string | undefined;
+  /** The rows that the query may see, after what it has lifted itself. */
+  readonly rowScope: RowScope;
   readonly own: OwnSql | undefined;
   readonly root: EntitySource;
   /** Whether a root can come in several rows. */
   readonly multiplies: boolean;
   /** The target of a to-one on a path. It brings no condition, so it never changes which rows there are. */
   reach(parent: EntitySource, relations: readonly Relation[]): EntitySource;
+  /** A filter's condition on a source, as SQL. */
+  filterSql(source: EntitySource, filter: FilterModel): string;
 }
 
 /** How a source hangs from another. */
@@ -62,8 +68,11 @@ export abstract class EntitySource {
   /** The columns to select for building its entities. */
   abstract loadedColumns(): ColumnModel[];
 
-  /** What keeps out the rows of other classes. */
+  /** What keeps out the rows of other classes, and those that the scope hides. */
   abstract restriction(): string | undefined;
+
+  /** The same rows, for a place where no join can be added. */
+  abstract bySubqueries(): EntitySource;
 
   /** Whether a row of the query can lack this source. */
   get isOptional(): boolean {
@@ -108,8 +117,35 @@ export abstract class EntitySource {
     );
   }
 
-  protected conditionOf(restrictions: readonly RowRestriction[]): string | undefined {
-    return restrictionSql(restrictions, this.from.compilation.syntax, (column) => this.column(column));
+  /** The condition that all these restrictions hold for its row, or undefined where there are none. */
+  conditionOf(restrictions: readonly RowRestriction[]): string | undefined {
+    return allOf(restrictions.map((restriction) => this.#restrictionSql(restriction))) || undefined;
+  }
+
+  #restrictionSql(restriction: RowRestriction): string | undefined {
+    const { compilation } = this.from;
+    switch (restriction.kind) {
+      case 'class':
+        return restrictionSql([restriction], compilation.syntax, (column) => this.column(column));
+      case 'tenant': {
+        const { property } = restriction;
+        return compilation.syntax.equality(
+          this.column(property.column),
+          compilation.tenantParameter(property),
+          property.type,
+        );
+      }
+      case 'not deleted':
+        return `${this.column(restriction.property.column)} is null`;
+      case 'filter': {
+        const { filter } = restriction;
+        if (compilation.openFilters.has(filter)) return undefined;
+        // A join that the filter added would lack this very filter, and the user's paths could go on to share it.
+        const condition = this.from.filterSql(this.bySubqueries(), filter);
+        const isOfOwner = this.isOf(filter.owner);
+        return isOfOwner ? `(not (${isOfOwner}) or ${condition})` : condition;
+      }
+    }
   }
 }
 

@@ -2,14 +2,17 @@ import {
   canBeRespelt,
   isTablePerClass,
   keyColumns,
+  scopeRestrictions,
   tableName,
   type ColumnModel,
   type EntityModel,
+  type FilterModel,
   type Relation,
   type TableModel,
 } from '../../../model';
-import { LIMITS, QueryError, isSameList, type KeyColumn } from '../../../sql';
+import { LIMITS, QueryError, isSameList, type KeyColumn, type RowScope } from '../../../sql';
 import { usesCollection, type Compilation } from '../compilation';
+import { filterSql } from '../fragments/filters';
 import { allOf, areRelated, refersTo } from '../render/conditions';
 import type { FromSpec, JoinSpec, RelationJoinSpec, TableSpec } from '../render/spec';
 import { parentColumns, type EntitySource, type Link, type SourceList } from './entity-source';
@@ -35,6 +38,7 @@ export type JoinCondition = (source: EntitySource) => string;
 
 /** The sources of one query. It gains joins as the query's paths are resolved. */
 export class FromClause implements SourceList {
+  readonly rowScope: RowScope;
   readonly own: OwnSql | undefined;
   readonly root: EntitySource;
   readonly joins: Join[] = [];
@@ -47,8 +51,9 @@ export class FromClause implements SourceList {
     readonly compilation: Compilation,
     readonly schema: string | undefined,
     entity: EntityModel,
-    root: Omit<Placement, 'link'> & { readonly own?: OwnSql } = {},
+    root: Omit<Placement, 'link'> & { readonly own?: OwnSql; readonly rowScope?: RowScope } = {},
   ) {
+    this.rowScope = root.rowScope ?? compilation.rowScope();
     this.own = root.own;
     this.root = root.own
       ? new OwnSource(this, entity, root.alias, undefined, root.own)
@@ -105,8 +110,12 @@ export class FromClause implements SourceList {
     return joined ?? this.#joinEntity(link, undefined);
   }
 
-  /** Joins the root back to the owners of a relation. */
-  joinOwners(relation: Relation): Owners {
+  filterSql(source: EntitySource, filter: FilterModel): string {
+    return filterSql(source, filter);
+  }
+
+  /** Joins the root back to the owners of a relation. With `areUnchecked`, their keys may be those of another tenant. */
+  joinOwners(relation: Relation, areUnchecked: boolean): Owners {
     const { owner, sourceColumns, targetColumns, through, holdsForeignKey } = relation;
     let near = targetColumns.map((column) => this.root.column(column));
     let foreignKey: string[] = [];
@@ -116,14 +125,20 @@ export class FromClause implements SourceList {
       this.#toOwners.push({ table, on: refersTo(columnsIn(through.targetColumns), near), isOuter: false });
       near = columnsIn(through.sourceColumns);
     }
+    // A target that has a tenant keeps out the rows of another tenant's owner by itself.
+    const ofTenant =
+      areUnchecked && !relation.target.tenant
+        ? scopeRestrictions(owner, 'family', this.rowScope.tenantAlone())
+        : [];
     // Under a collation, a foreign key can match a key that is spelt differently. Only the owner has its own spelling.
-    if (holdsForeignKey || owner.key.some(({ type }) => type.kind === 'string' || type.kind === 'text')) {
+    const hasTextKey = owner.key.some(({ type }) => type.kind === 'string' || type.kind === 'text');
+    if (holdsForeignKey || hasTextKey || ofTenant.length > 0) {
       const source = new TableSource(this, owner, {
         anchor: anchorFor(owner, sourceColumns[0]),
         access: 'subquery',
       });
       const inOwner = sourceColumns.map((column) => source.column(column));
-      const on = areRelated(relation, inOwner, near);
+      const on = allOf([areRelated(relation, inOwner, near), source.conditionOf(ofTenant)]);
       if (holdsForeignKey && canBeRespelt(relation)) foreignKey = inOwner;
       near = keyColumns(owner).map((column) => source.column(column));
       this.#toOwners.push({ table: source.toSpec().table, on, isOuter: false });

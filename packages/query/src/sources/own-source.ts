@@ -1,30 +1,38 @@
 import {
-  isSharedColumn,
   classRestriction,
+  isSharedColumn,
   keyColumns,
   layoutByNames,
   loadedColumns,
   resultName,
+  scopeRestrictions,
   type ColumnModel,
   type EntityModel,
   type JoinLayout,
   type JoinTree,
 } from '../../../model';
+import { allOf } from '../render/conditions';
 import { EntitySource, type Link, type SourceList } from './entity-source';
 import type { OwnSql } from './own-sql';
 
 /** An entity whose columns are in the user's own SQL. */
 export class OwnSource extends EntitySource {
   #layout: JoinLayout | undefined;
+  /** It is kept so that each column has the same parameters, as GROUP BY needs. */
+  #restriction: { readonly sql: string | undefined } | undefined;
+  readonly #original: OwnSource | undefined;
 
+  /** With `original`, it has the same columns as that source, in rows that are hidden too. */
   constructor(
     from: SourceList,
     entity: EntityModel,
     alias: string | undefined,
     link: Link | undefined,
     readonly sql: OwnSql,
+    original?: OwnSource,
   ) {
-    super(from, entity, alias, link);
+    super(from, entity, alias, link, original ? 'subquery' : 'join');
+    this.#original = original;
   }
 
   column(column: ColumnModel): string {
@@ -32,13 +40,13 @@ export class OwnSource extends EntitySource {
     if (found === undefined) {
       throw this.sql.names!.missing(resultName(this.#prefix, column), `the query needs for ${column.label}`);
     }
-    // The SQL may have joined rows of a sibling class, which this relation does not hold.
-    const isOurs =
-      this.link?.isOuter && column !== this.entity.hierarchy?.discriminator && this.restriction();
+    // The SQL may have joined rows that this relation does not hold: those of a sibling class, and hidden ones.
+    const isOurs = this.link?.isOuter && !this.#original && this.restriction();
     return isOurs ? `case when ${isOurs} then ${found} end` : found;
   }
 
   find(column: ColumnModel): string | undefined {
+    if (this.#original) return this.#original.find(column);
     const byName = this.sql.find(resultName(this.#prefix, column));
     if (byName !== undefined) return byName;
     const isKey = this.link !== undefined && this.entity.key.some((part) => part.column === column);
@@ -57,12 +65,31 @@ export class OwnSource extends EntitySource {
     return this.sql.names ? [...this.layout().positions.keys()] : loadedColumns(this.entity);
   }
 
+  bySubqueries(): OwnSource {
+    return this.#original
+      ? this
+      : new OwnSource(this.from, this.entity, this.alias, this.link, this.sql, this);
+  }
+
   restriction(): string | undefined {
+    return (this.#restriction ??= { sql: allOf([this.#isOfClass(), this.#isVisible()]) || undefined }).sql;
+  }
+
+  #isOfClass(): string | undefined {
     const { parent, hierarchy } = this.entity;
     // In SQL that has not been described, a discriminator that is missing makes the database refuse the statement.
     const hasDiscriminator =
       parent && (this.sql.names ? this.find(hierarchy!.discriminator) : hierarchy!.isStored);
-    return hasDiscriminator ? this.conditionOf([classRestriction(this.entity)]) : undefined;
+    return hasDiscriminator ? this.bySubqueries().conditionOf([classRestriction(this.entity)]) : undefined;
+  }
+
+  /** What hangs from a hidden row is hidden with it. WHERE drops the rows of a hidden root. */
+  #isVisible(): string {
+    const parent = this.link?.parent as OwnSource | undefined;
+    return allOf([
+      parent?.link && parent.#isVisible(),
+      this.bySubqueries().conditionOf(scopeRestrictions(this.entity, 'family', this.from.rowScope)),
+    ]);
   }
 
   /**

@@ -30,6 +30,10 @@ export class SubquerySource extends EntitySource {
     return [];
   }
 
+  bySubqueries(): this {
+    return this;
+  }
+
   /** Each subquery holds the restriction itself. */
   restriction(): undefined {
     return undefined;

@@ -62,7 +62,6 @@ export class TableSource extends EntitySource {
     return this.#inUse.columns;
   }
 
-  /** The same rows, for a place where no join can be added. */
   bySubqueries(): TableSource {
     const { from, entity, alias, link } = this;
     return new TableSource(from, entity, { alias, link, access: 'subquery' }, this.#inUse);
@@ -92,7 +91,10 @@ export class TableSource extends EntitySource {
 
   restriction(): string | undefined {
     const { entity } = this;
-    const restriction = this.conditionOf(rowRestrictions(entity, 'family'));
+    const restrictions = rowRestrictions(entity, 'family', this.from.rowScope);
+    // A filter adds no join, and would read these tables by subqueries, which do not see what a lock has waited for.
+    if (this.access === 'join' && restrictions.some(({ kind }) => kind === 'filter')) this.lockedTables();
+    const restriction = this.conditionOf(restrictions);
     if (entity.hierarchy?.strategy !== 'joined' || this.#inUse.anchor === entity.table) return restriction;
     // The anchor is a superclass's table, which also holds rows of other classes.
     return allOf([restriction, `exists ${this.#subquery('1', entity.table, this.#newAlias())}`]);

@@ -19,6 +19,7 @@ import {
   ValueError,
   describeValue,
   getOrCreate,
+  isSameList,
   valueWriter,
   type Destination,
   type Slot,
@@ -30,7 +31,9 @@ import type { NameScope } from '../fragments/name-scope';
 /** One column of a bulk update. Its value is written anew for each table that has the column. */
 export interface Assignment {
   readonly column: ColumnModel;
-  value(scope: NameScope, table: TableModel): string;
+  /** Set where it is known to clear the column in every row that it changes. */
+  readonly isNull?: boolean;
+  readonly value: (scope: NameScope, table: TableModel) => string;
 }
 
 /** An assignment to the property of one class. */
@@ -64,18 +67,37 @@ export function assignmentsOf(steps: Steps, planning: NameScope): Assignment[] {
       ),
     );
   const byColumn = new Map<ColumnModel, ClassAssignment[]>();
-  for (const assignment of [...written, ...given]) {
+  const asked = [...written, ...given];
+  if (asked.length === 0 && !steps.has('delete')) throw new QueryError('An update needs at least one set().');
+  for (const assignment of [...asked, ...stampAssignments(entity, steps, asked)]) {
     const { column, owner } = assignment;
     const others = getOrCreate(byColumn, column, () => []);
     if (others.some((other) => other.owner.family.includes(owner) || owner.family.includes(other.owner)))
       throw new QueryError(`${column.label} is set twice.`);
     others.push(assignment);
   }
-  if (byColumn.size === 0) throw new QueryError('An update needs at least one set().');
   return [...byColumn].map(([column, owned]) => ({
     column,
+    isNull: owned.every(({ isNull }) => isNull),
     value: (scope, table) => valueByClass(owned, scope, table),
   }));
+}
+
+/** Sets each `@UpdatedAt` that the call does not set itself, and in a soft deletion the `@DeletedAt`. */
+function stampAssignments(
+  entity: EntityModel,
+  steps: Steps,
+  asked: readonly ClassAssignment[],
+): ClassAssignment[] {
+  const now = steps.last('now');
+  if (!now) return [];
+  const stamps = new Set([
+    ...(steps.has('delete') ? [entity.deletedAt!] : []),
+    ...entity.family.flatMap(({ updatedAt }) => (updatedAt?.updatable ? updatedAt : [])),
+  ]);
+  return [...stamps]
+    .filter((stamp) => !asked.some(({ column, owner }) => column === stamp.column && owner === stamp.owner))
+    .flatMap((stamp) => valueAssignments(stamp, (values) => values[now.at], false));
 }
 
 /** A subclass's property is set only in that class's rows, though another class may use the same column. */
@@ -94,6 +116,11 @@ function settable(entity: EntityModel, path: string): Property[] {
   const has = ({ properties }: EntityModel): boolean => properties.has(path) || properties.has(head!);
   const owners = has(entity) || !entity.family.some(has) ? [entity] : entity.family.filter(has);
   const properties = [...new Set(owners.map((owner) => propertyAt(owner, path)))];
+  const moving = properties.find(
+    (property) => entity.tenant && isSameList(columnsOf(property), [entity.tenant.column]),
+  );
+  if (moving)
+    throw new QueryError(`${moving.label} cannot be set, since no write moves a row to another tenant.`);
   const fixed = properties.find(
     (property) => columnsOf(property).length === 0 || (property.kind !== 'embedded' && !property.updatable),
   );
@@ -122,7 +149,9 @@ function writtenAssignment(property: Property, text: Text, span: Span): ClassAss
         sql: scope.root.column(column),
       };
       const fragment = new Fragment(scope, text);
+      scope.readsStoredKeys = true;
       const { sql } = fragment.translate(span, target);
+      scope.readsStoredKeys = false;
       return fragment.isValue(span) ? sql : scope.compilation.syntax.storable(sql, type);
     },
   };
@@ -159,6 +188,7 @@ function valueAssignments(property: Property, read: Slot, isNull: boolean): Clas
   return columns.map((column) => ({
     column,
     owner: property.owner,
+    isNull,
     value(scope, table) {
       const { bindings, syntax } = scope.compilation;
       const key = property.kind === 'relation' ? property.target.key : [];

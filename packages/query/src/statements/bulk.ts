@@ -1,6 +1,5 @@
 import {
   cascadesToItself,
-  concreteClasses,
   familyTables,
   isTablePerClass,
   scalarsOf,
@@ -10,26 +9,27 @@ import {
   type TableModel,
 } from '../../../model';
 import type { Shape } from '../../../shape';
-import { QueryError, UnsupportedError, keyInList, plainValue } from '../../../sql';
-import { Compilation, hasUse, type CompiledSql } from '../compilation';
-import { conditionSql, isVacuous } from '../fragments/conditions';
-import type { NameScope } from '../fragments/name-scope';
+import { QueryError, UnsupportedError } from '../../../sql';
+import { hasUse, type CompiledSql } from '../compilation';
+import { isVacuous } from '../fragments/conditions';
 import { renderChange, renderStagedUpdate } from '../render/change';
 import { columnsOf } from '../render/select';
 import type { ChangeSpec } from '../render/spec';
-import { FromClause } from '../sources/from-clause';
-import type { TableSource } from '../sources/table-source';
 import { assignmentsOf, type Assignment } from './assignments';
+import { planReferenceChecks, planTenantCheck, type ReferenceCheck } from './bulk-references';
+import { conditionsOf, isFoundRow, isSoftDeletion, scopeOn } from './bulk-scope';
 import { planRecheck, type RecheckPlan, type SelectedValue } from './recheck';
 import { SelectList } from './select-list';
-import { outermostScope } from './selects';
 
 /** An update or delete by filter. */
 export interface BulkPlan {
-  /** Set where it reads or changes several tables of a hierarchy, since each change could alter what matches. */
+  /** Set where one statement cannot do it all, since each change could alter what matches, and where its keys are wanted. */
   readonly find?: FindPlan;
   /** After a `find`, each takes the identities of the rows as one more value, after the query's. */
   readonly changes: readonly CompiledSql[];
+  /** These and `tenantCheck` take what `changes` take. A plan that has any has a `find`. */
+  readonly referenceChecks: readonly ReferenceCheck[];
+  readonly tenantCheck?: CompiledSql;
 }
 
 /** Finds the rows of a change by filter, and locks them in each table that decides what becomes of them. */
@@ -37,46 +37,25 @@ export interface FindPlan {
   /** Each row starts with the values of `identity`. */
   readonly statement: CompiledSql;
   readonly identity: readonly ColumnModel[];
+  /** Where a row has its discriminator. It is set where the keys of a class with subclasses are wanted. */
+  readonly discriminatorAt?: number;
   /** These lock the tables behind an outer join or a UNION, which `statement` cannot. They take what `changes` take. */
   readonly locks: readonly CompiledSql[];
   /** Set where there are such locks. */
   readonly recheck?: RecheckPlan;
 }
 
-type TableScope = NameScope & { readonly root: TableSource };
-
-/** A scope on one of the entity's tables, in which everything else is reached by subqueries. */
-function scopeOn(shape: Shape, anchor: TableModel | undefined): TableScope {
-  const steps = shape.steps();
-  const { alias } = steps.last('root')!;
-  const { root } = new FromClause(new Compilation(shape.shapes), steps.last('schema')?.name, shape.entity, {
-    alias,
-    anchor,
-    access: 'subquery',
-  });
-  const scope = outermostScope(shape, root);
-  if (alias !== undefined) scope.name(alias, root);
-  return scope as TableScope;
-}
-
-function filtersOf(shape: Shape, scope: NameScope): string[] {
-  return shape
-    .steps()
-    .all('filter')
-    .map((step) => conditionSql(scope, step.clause));
-}
-
 /** The classes of a joined hierarchy whose tables the filters or the assignments read. */
 function classesRead(shape: Shape, assignments: readonly Assignment[]): EntityModel[] {
   const scope = scopeOn(shape, undefined);
-  filtersOf(shape, scope);
+  conditionsOf(shape, scope);
   for (const assignment of assignments) assignment.value(scope, assignment.column.table);
   return scope.root.classesRead();
 }
 
 function filtersHaveSubquery(shape: Shape): boolean {
   const scope = scopeOn(shape, undefined);
-  return hasUse(scope.compilation.observe(() => filtersOf(shape, scope))[1], 'subquery');
+  return hasUse(scope.compilation.observe(() => conditionsOf(shape, scope))[1], 'subquery');
 }
 
 /** Whether an assignment to this table may read what an earlier one, or the update of an earlier row, has changed. */
@@ -105,7 +84,7 @@ function planFind(shape: Shape, read: readonly EntityModel[]): FindPlan {
   const { compilation, root } = scope;
   const { syntax } = compilation;
   const locked = root.lockedTables();
-  const filters = filtersOf(shape, scope);
+  const filters = conditionsOf(shape, scope);
   const laterTables = locked
     ? read.map(({ table }) => table).filter((table) => !entity.tables.includes(table))
     : familyTables(entity);
@@ -113,9 +92,14 @@ function planFind(shape: Shape, read: readonly EntityModel[]): FindPlan {
   const selected = (column: ColumnModel): SelectedValue => ({ sql: root.column(column), type: column.type });
   const inputs = [...root.used].filter(({ table }) => !locked || laterTables.includes(table)).map(selected);
   const identity = root.identityColumns().map(selected);
-  const where = [root.restriction() ?? '', ...filters].map((sql) => ({ sql }));
+  const where = filters.map((sql) => ({ sql }));
   const list = new SelectList(syntax);
   for (const { sql, type } of identity) list.add(sql, type);
+  const discriminator =
+    shape.steps().has('keys') && entity.family.length > 1
+      ? selected(entity.hierarchy!.discriminator)
+      : undefined;
+  const discriminatorAt = discriminator && list.add(discriminator.sql, discriminator.type);
   const from = root.toSpec();
   const recheck =
     locks.length === 0
@@ -125,7 +109,7 @@ function planFind(shape: Shape, read: readonly EntityModel[]): FindPlan {
         );
   const lock = locked && { tables: locked, options: {} };
   const statement = compilation.select({ columns: list.numbered(), from, where, lock });
-  return { statement, identity: root.identityColumns(), locks, recheck };
+  return { statement, identity: root.identityColumns(), discriminatorAt, locks, recheck };
 }
 
 function lockOfFound(shape: Shape, table: TableModel): CompiledSql {
@@ -140,27 +124,15 @@ function lockOfFound(shape: Shape, table: TableModel): CompiledSql {
   });
 }
 
-/** The condition that a row of this table is one of those that were found. */
-function isFoundRow({ root, compilation }: NameScope, table: TableModel): string {
-  const { entity } = root;
-  const columns = root.key();
-  const only = isTablePerClass(entity)
-    ? concreteClasses(entity).find((member) => member.table === table)
-    : undefined;
-  const rows = (values: readonly unknown[]): unknown[][] =>
-    (values.at(-1) as unknown[][]).filter(
-      (row) => !only || plainValue(row[columns.length]) === only.discriminatorValue,
-    );
-  return keyInList(columns, compilation.bindings, rows);
-}
-
 function plan(
   shape: Shape,
-  verb: 'update' | 'delete',
   tables: readonly TableModel[],
   assignments: readonly Assignment[],
+  tenantCheck?: CompiledSql,
 ): BulkPlan {
   const steps = shape.steps();
+  const verb = steps.has('delete') ? 'delete' : 'update';
+  const removesRows = assignments.length === 0;
   const { name, key } = shape.entity;
   if (!steps.has('all') && steps.all('filter').every((step) => isVacuous(step.clause))) {
     throw new QueryError(`With no filter, this would ${verb} every ${name}. If that is meant, call all().`);
@@ -179,15 +151,20 @@ function plan(
       `On ${shape.shapes.syntax.name}, these assignments would read values that the update has changed. ` +
         `Give ${name} an @Id, or set each column in an update of its own.`,
     );
+  const referenceChecks = planReferenceChecks(shape, assignments);
+  const needsKeys = steps.has('keys') || referenceChecks.length > 0 || tenantCheck !== undefined;
   const isDirect =
+    !needsKeys &&
     staged.length === 0 &&
     (changesReadOldRows || key.length === 0 || !filtersHaveSubquery(shape)) &&
     tables.length === 1 &&
     holdsEveryRow &&
     read.every(({ table }) => table === tables[0]) &&
-    !(steps.has('delete') && cascadesToItself(tables[0]!));
+    !(removesRows && cascadesToItself(tables[0]!));
   if (!isDirect && key.length === 0)
-    throw new QueryError(`${name} needs an @Id for a bulk ${verb} of its several tables.`);
+    throw new QueryError(
+      `${name} needs an @Id for a bulk ${verb} ${needsKeys ? 'that has hooks or must check what it refers to' : 'of its several tables'}.`,
+    );
   const changes = tables.map((table) => {
     const scope = scopeOn(shape, table);
     const { compilation, root } = scope;
@@ -204,9 +181,9 @@ function plan(
     const spec: ChangeSpec = {
       table: tableName(compilation, table, root.from.schema),
       alias: root.sqlAlias,
-      assignments: verb === 'update' ? assigned : undefined,
+      assignments: removesRows ? undefined : assigned,
       readsOtherRows: hasUse(uses, 'subquery'),
-      where: isDirect ? [root.restriction(), ...filtersOf(shape, scope)] : [isFoundRow(scope, table)],
+      where: isDirect ? conditionsOf(shape, scope) : [isFoundRow(scope, table)],
     };
     const { syntax } = compilation;
     return compilation.finish(
@@ -219,19 +196,22 @@ function plan(
         : renderChange(spec, syntax),
     );
   });
-  return isDirect ? { changes } : { changes, find: planFind(shape, read) };
+  return { changes, referenceChecks, tenantCheck, find: isDirect ? undefined : planFind(shape, read) };
 }
 
 /** Compiles an update or a delete by filter. */
 export function compileBulk(shape: Shape): BulkPlan {
-  return shape.steps().has('delete')
-    ? plan(shape, 'delete', familyTables(shape.entity).reverse(), [])
+  return shape.steps().has('delete') && !isSoftDeletion(shape)
+    ? plan(shape, familyTables(shape.entity).reverse(), [])
     : compileUpdate(shape);
 }
 
 function compileUpdate(shape: Shape): BulkPlan {
   const { entity } = shape;
-  const assignments = assignmentsOf(shape.steps(), scopeOn(shape, undefined));
+  const asked = assignmentsOf(shape.steps(), scopeOn(shape, undefined));
+  // A composite to-one may include the tenant. No write assigns that, so the rows must have it already.
+  const ofTenant = asked.find(({ column }) => column === entity.tenant?.column);
+  const assignments = asked.filter((each) => each !== ofTenant);
   const version = entity.version?.column;
   if (version && !assignments.some(({ column }) => column === version)) {
     assignments.push({ column: version, value: (scope) => `${scope.root.column(version)} + 1` });
@@ -239,7 +219,12 @@ function compileUpdate(shape: Shape): BulkPlan {
   const assignmentsIn = (table: TableModel): Assignment[] =>
     assignments.filter(({ column }) => table.columns.includes(column));
   const tables = familyTables(entity).filter((table) => assignmentsIn(table).length > 0);
-  return plan(shape, 'update', readersFirst(shape, tables, assignmentsIn), assignments);
+  return plan(
+    shape,
+    readersFirst(shape, tables, assignmentsIn),
+    assignments,
+    ofTenant && planTenantCheck(shape, ofTenant),
+  );
 }
 
 /** An assignment must see the old values, so a table is changed only after those whose assignments read it. */

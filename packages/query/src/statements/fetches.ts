@@ -67,9 +67,7 @@ export function planFetches(query: ResolvedQuery, shapes: Shapes): FetchPlan[] {
       `fetch('${stranded.step.path}') starts from a join that is not loaded. Give the path from the root.`,
     );
   return [...collections].flatMap(([source, byRelation]) =>
-    [...byRelation].map(([relation, wanted]) =>
-      fetchPlan(shapes, source.path, relation, wanted, query.from.schema),
-    ),
+    [...byRelation].map(([relation, wanted]) => fetchPlan(shapes, source.path, relation, wanted, query)),
   );
 }
 
@@ -82,7 +80,7 @@ function fetchPlan(
   ownersPath: readonly string[],
   relation: Relation,
   wanted: readonly PendingFetch[],
-  schema: string | undefined,
+  { steps, from: { schema } }: ResolvedQuery,
 ): FetchPlan {
   const refined = wanted
     .filter(({ rest, step }) => rest.length === 0 && step.refinement)
@@ -97,6 +95,7 @@ function fetchPlan(
   const further = wanted
     .filter(({ rest }) => rest.length > 0)
     .map(({ rest, step }) => ({ path: rest.join('.'), step }));
+  const isLifted = steps.has('withDeleted', 'unfiltered');
   const refinementOf = ({ refinement, at }: FetchStep, values: readonly unknown[]): QueryState | undefined =>
     refinement && new QueryState(refinement, values[at] as unknown[]);
   return {
@@ -110,6 +109,7 @@ function fetchPlan(
         first ?? new QueryState(shapes.start(relation.target)),
       );
       for (const { path, step } of further) query = query.fetch(path, refinementOf(step, values));
+      if (isLifted) query = query.liftedAs(steps);
       return schema === undefined ? query : query.schema(schema);
     },
   };

@@ -52,13 +52,19 @@ export function resolveQuery(shape: Shape, context: QueryContext): ResolvedQuery
   const text = steps.last('ownSql')?.text;
   const bound = text && boundOwnSql(scopeOf(new FromClause(compilation, schema, shape.entity)), text);
   const own = bound && new OwnSql(compilation, bound.sql, bound.parsed, names);
-  const from = new FromClause(compilation, schema, shape.entity, { alias, own });
+  const from = new FromClause(compilation, schema, shape.entity, {
+    alias,
+    own,
+    rowScope: steps.scopeWithin(compilation.rowScope()),
+  });
   const scope = scopeOf(from);
   from.root.buildsEntities = true;
   if (alias !== undefined) scope.name(alias, from.root);
 
   const ownersStep = steps.last('owners');
-  const owners = ownersStep ? from.joinOwners(ownersStep.relation) : { key: [], foreignKey: [] };
+  const owners = ownersStep
+    ? from.joinOwners(ownersStep.relation, ownersStep.areUnchecked)
+    : { key: [], foreignKey: [] };
   const ofOwners = ownersStep && keyInList(owners.key, compilation.bindings, keysAt(ownersStep.at));
   for (const step of steps.all('join')) resolveJoin(from, scope, step);
   const restriction = from.root.restriction();

@@ -1,7 +1,7 @@
 import { scalarsOf, type ColumnModel, type ResultLayout, type ResultNames } from '../../../model';
 import { QueryState, type Shape } from '../../../shape';
-import { LIMITS, QueryError, keyInList, type ColumnType, type KeyColumn } from '../../../sql';
-import { Compilation, type CompiledSql, type ValuesOf } from '../compilation';
+import { LIMITS, QueryError, RowScope, keyInList, type ColumnType, type KeyColumn } from '../../../sql';
+import { Compilation, type CompilationTarget, type CompiledSql, type ValuesOf } from '../compilation';
 import { NameScope, type Subquery } from '../fragments/name-scope';
 import { allOf } from '../render/conditions';
 import { columnsOf, numberedColumns, oneRowPerRoot, renderSelect } from '../render/select';
@@ -49,9 +49,13 @@ export function outermostScope(shape: Shape, root: EntitySource): NameScope {
   });
 }
 
-function resolveOutermost(shape: Shape, names: ResultNames | undefined): ResolvedQuery {
+function resolveOutermost(
+  shape: Shape,
+  names: ResultNames | undefined,
+  target: CompilationTarget = shape.shapes,
+): ResolvedQuery {
   return resolveQuery(shape, {
-    compilation: new Compilation(shape.shapes),
+    compilation: new Compilation(target),
     compileSubquery,
     values: ALL_VALUES,
     names,
@@ -168,6 +172,7 @@ export function compileOwnSql(shape: Shape): CompiledSql {
   const compilation = new Compilation(shape.shapes);
   const steps = shape.steps();
   const { root } = new FromClause(compilation, steps.last('schema')?.name, shape.entity);
+  if (shape.entity.tenant) compilation.rowScope().checkTenants(shape.entity.name);
   return compilation.finish(boundOwnSql(outermostScope(shape, root), steps.last('ownSql')!.text).sql);
 }
 
@@ -184,7 +189,9 @@ export function layoutOfRows(shape: Shape, names: ResultNames): ResultLayout {
     'rows',
   );
   for (const { path, alias } of steps.all('join')) joined = joined.join(true, path, alias, []);
-  return (resolveOutermost(joined.shape, names).from.root as OwnSource).layout();
+  const { syntax, defaultSchema } = shape.shapes;
+  const target = { syntax, defaultSchema, rowScope: () => RowScope.UNRESTRICTED };
+  return (resolveOutermost(joined.shape, names, target).from.root as OwnSource).layout();
 }
 
 /** Without a `select`, a subquery gives its roots' keys. */

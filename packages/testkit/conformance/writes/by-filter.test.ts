@@ -127,3 +127,22 @@ describe('across tables', () => {
     await expect(dao.createTables([Pupil])).rejects.toThrow(MappingError);
   });
 });
+
+test('a change that finds its rows first reaches those of a class with a table of its own', async () => {
+  @Entity({ abstract: true })
+  @Inheritance('table-per-class')
+  class Plant {
+    @Id('integer') id;
+    @Column('integer') height;
+  }
+  @Entity()
+  class Shoot extends Plant {
+    @ManyToOne(() => Shoot, { joinColumn: 'stem_id', onDelete: 'cascade' }) stem;
+  }
+  await dao.createTables([Plant]);
+  const stem = make(Shoot, { id: 1, height: 5 });
+  await dao.insert([stem, make(Shoot, { id: 2, height: 1, stem })]);
+  expect(await dao.newUpdate(Shoot).set({ height: 2 }).filterBy('stem.height = 5').execute()).toBe(1);
+  expect(await dao.newDelete(Shoot).filterBy('height = 2').execute()).toBe(1);
+  expect(await dao.newQuery(Shoot).list()).toMatchObject([{ id: 1 }]);
+});

@@ -1,0 +1,59 @@
+import type { MaybePromise, Session } from '../../../executor';
+import type { Persistence, WriteCall } from '../../../persistence';
+import type { Context } from '../context';
+import { persistenceEngine } from '../engines';
+import { checkFilterParams, findVisible } from './visible-rows';
+
+type WriteMethod =
+  'insert' | 'insertIfAbsent' | 'save' | 'update' | 'upsert' | 'delete' | 'restore' | 'link' | 'unlink';
+
+/** An insert tests no filter, so these need not have the filters' parameters. */
+const MAY_ONLY_INSERT: readonly WriteMethod[] = ['insert', 'insertIfAbsent', 'save'];
+
+/** Runs a manager's writes of entities, each in a transaction of its own where a hook may hear of it. */
+export class EntityWriter {
+  readonly #context: Context;
+  readonly #persistence: Persistence;
+
+  constructor(context: Context) {
+    const { registry, sessions, shapes } = context;
+    this.#context = context;
+    this.#persistence = new (persistenceEngine().Persistence)(
+      registry,
+      sessions.dialect,
+      shapes.defaultSchema,
+      {
+        rowScope: sessions.rowScope,
+        findVisible: (...lookup) => findVisible(shapes, ...lookup),
+      },
+    );
+  }
+
+  /** Refuses a write that its scope does not allow before any SQL runs, the start of a transaction included. */
+  run<Value>(
+    method: WriteMethod,
+    session: Session,
+    entities: readonly unknown[],
+    write: (persistence: Persistence, call: WriteCall, entities: readonly unknown[]) => MaybePromise<Value>,
+    cascades = false,
+  ): MaybePromise<Value> {
+    const { hooks, registry, sessions, shapes } = this.#context;
+    let isHeard = cascades && !hooks.isEmpty;
+    let lastClass: unknown;
+    for (const instance of entities as readonly (object | undefined)[]) {
+      if (lastClass && instance?.constructor === lastClass) continue;
+      lastClass = instance?.constructor;
+      const entity = registry.entityOf(instance);
+      if (entity.tenant) sessions.rowScope().checkTenants(entity.name);
+      if (!MAY_ONLY_INSERT.includes(method)) checkFilterParams(shapes, entity);
+      isHeard ||= hooks.hears(entity);
+    }
+    if (!isHeard) return write(this.#persistence, { session }, entities);
+    // The caller may change its array while the transaction begins.
+    const list = [...entities];
+    return sessions.atomicallyWithCallbacks(
+      session,
+      async (inner) => await write(this.#persistence, { session: inner, listener: hooks }, list),
+    );
+  }
+}
