@@ -160,6 +160,8 @@ export function checkNulledRelations(
 ): void {
   for (const provider of columnWriters.flatMap(({ providers }) => providers)) {
     if (!provider.clears || !counts(provider) || provider.get(item) !== null) continue;
+    // The other tables of a joined hierarchy hold only the columns that the to-one shares with the key.
+    if (provider.clears.some((cleared) => !columnWriters.some(({ column }) => column === cleared))) continue;
     const { sourceColumns } = provider.property as Relation;
     if (columnWriters.some(({ column }, at) => row[at] === null && sourceColumns.includes(column))) continue;
     if (provider.clears.length > 0)

@@ -1,4 +1,14 @@
-import { Column, Entity, Id, ManyToOne, QueryError, UnsupportedError, ValueError, not } from 'stardust-orm';
+import {
+  Column,
+  Entity,
+  Id,
+  Inheritance,
+  ManyToOne,
+  QueryError,
+  UnsupportedError,
+  ValueError,
+  not,
+} from 'stardust-orm';
 import { dao, db, make, supports, useDatabase } from '../..';
 
 useDatabase();
@@ -173,4 +183,23 @@ test("onDelete 'set null' keeps the owner's column, or is refused where the data
   await dao.insert(make(Locker, { lockerId: 1, badge }));
   await dao.delete(badge);
   expect(await db.query('select org, badge_no from locker')).toEqual([{ org: 7, badge_no: null }]);
+});
+
+test('a to-one that shares a column with the key can be null in a joined hierarchy', async () => {
+  @Entity()
+  @Inheritance('joined')
+  class Permit {
+    @Id('integer') org;
+    @Id('integer') permitNo;
+    @ManyToOne(() => Badge, { joinColumn: ['org', 'badge_no'] }) badge;
+  }
+  @Entity()
+  class DayPermit extends Permit {
+    @ManyToOne(() => Desk, { joinColumn: ['org', 'desk_no'] }) desk;
+  }
+  await dao.createTables([Permit, DayPermit]);
+  await dao.update(await dao.insert(make(DayPermit, { org: 7, permitNo: 1, badge: null, desk: null })));
+  expect(await dao.newQuery(DayPermit).fetch('badge').fetch('desk').list()).toMatchObject([
+    { badge: null, desk: null },
+  ]);
 });
