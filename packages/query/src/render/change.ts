@@ -20,6 +20,7 @@ const STAGED = 'staged';
 export function renderStagedUpdate(
   { table, alias, assignments = [], where }: ChangeSpec,
   key: readonly string[],
+  ofTenant: string | undefined,
   syntax: SqlSyntax,
 ): string {
   const computed = assignments.filter(({ isConstant }) => !isConstant);
@@ -32,6 +33,6 @@ export function renderStagedUpdate(
     (each) =>
       `${alias}.${each.column} = ${each.isConstant ? each.value : `${STAGED}.v${computed.indexOf(each)}`}`,
   );
-  const on = allOf(key.map((sql, at) => `${sql} = ${STAGED}.k${at}`));
+  const on = allOf([...key.map((sql, at) => `${sql} = ${STAGED}.k${at}`), ofTenant]);
   return syntax.updateFrom!(syntax.aliasedTarget(table, alias), select, STAGED, on, sets.join(', '));
 }

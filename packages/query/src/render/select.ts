@@ -10,7 +10,7 @@ export function renderSelect(spec: SelectSpec, syntax: SqlSyntax): string {
   const { paging, lock, where = [] } = spec;
   if (paging?.form === 'ranked') return renderRanked(spec, paging, syntax);
   if (paging?.form === 'by keys') {
-    const { identity, types, from, orderBy, limit, offset } = paging;
+    const { identity, types, ofTenant, from, orderBy, limit, offset } = paging;
     const keys = {
       columns: columnsOf(identity),
       from,
@@ -21,7 +21,10 @@ export function renderSelect(spec: SelectSpec, syntax: SqlSyntax): string {
     const page = syntax.paging.inPage(renderSelect(oneRowPerRoot(keys, identity, syntax), syntax), types);
     // The subquery has applied the conditions on roots. Repeating them could make the database scan every matching root,
     // where it should start from the page's keys.
-    const rest = [{ sql: `${rowOf(identity)} ${page}` }, ...where.filter(({ multiplies }) => multiplies)];
+    const rest = [
+      { sql: allOf([`${rowOf(identity)} ${page}`, ofTenant]) },
+      ...where.filter(({ multiplies }) => multiplies),
+    ];
     return renderSelect({ ...spec, where: rest, paging: undefined }, syntax);
   }
   if (paging?.form === 'locked keys') {

@@ -66,6 +66,7 @@ export type PagingSpec = Bounds &
         readonly form: 'by keys';
         readonly identity: readonly string[];
         readonly types: readonly ColumnType[];
+        readonly ofTenant: string | undefined;
         readonly from: FromSpec;
         readonly orderBy: readonly OrderSpec[];
       }

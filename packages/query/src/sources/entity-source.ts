@@ -4,6 +4,7 @@ import {
   isTablePerClass,
   keyColumns,
   restrictionSql,
+  scopeRestrictions,
   type ColumnModel,
   type EntityModel,
   type FilterModel,
@@ -120,6 +121,14 @@ export abstract class EntitySource {
   /** The condition that all these restrictions hold for its row, or undefined where there are none. */
   conditionOf(restrictions: readonly RowRestriction[]): string | undefined {
     return allOf(restrictions.map((restriction) => this.#restrictionSql(restriction))) || undefined;
+  }
+
+  /**
+   * What keeps out other tenants' rows where a statement finds rows again by their keys. A table's own key may include
+   * the tenant where the mapping's does not.
+   */
+  tenantCondition(): string | undefined {
+    return this.conditionOf(scopeRestrictions(this.entity, 'family', this.from.rowScope.tenantAlone()));
   }
 
   #restrictionSql(restriction: RowRestriction): string | undefined {

@@ -125,20 +125,17 @@ export class FromClause implements SourceList {
       this.#toOwners.push({ table, on: refersTo(columnsIn(through.targetColumns), near), isOuter: false });
       near = columnsIn(through.sourceColumns);
     }
-    // A target that has a tenant keeps out the rows of another tenant's owner by itself.
-    const ofTenant =
-      areUnchecked && !relation.target.tenant
-        ? scopeRestrictions(owner, 'family', this.rowScope.tenantAlone())
-        : [];
+    const checksTenant =
+      areUnchecked && scopeRestrictions(owner, 'family', this.rowScope.tenantAlone()).length > 0;
     // Under a collation, a foreign key can match a key that is spelt differently. Only the owner has its own spelling.
     const hasTextKey = owner.key.some(({ type }) => type.kind === 'string' || type.kind === 'text');
-    if (holdsForeignKey || hasTextKey || ofTenant.length > 0) {
+    if (holdsForeignKey || hasTextKey || checksTenant) {
       const source = new TableSource(this, owner, {
         anchor: anchorFor(owner, sourceColumns[0]),
         access: 'subquery',
       });
       const inOwner = sourceColumns.map((column) => source.column(column));
-      const on = allOf([areRelated(relation, inOwner, near), source.conditionOf(ofTenant)]);
+      const on = allOf([areRelated(relation, inOwner, near), source.tenantCondition()]);
       if (holdsForeignKey && canBeRespelt(relation)) foreignKey = inOwner;
       near = keyColumns(owner).map((column) => source.column(column));
       this.#toOwners.push({ table: source.toSpec().table, on, isOuter: false });

@@ -1,4 +1,4 @@
-import { concreteClasses, scopeRestrictions, type TableModel } from '../../../model';
+import { concreteClasses, type TableModel } from '../../../model';
 import type { Shape } from '../../../shape';
 import { keyInList, plainValue } from '../../../sql';
 import { Compilation } from '../compilation';
@@ -47,8 +47,9 @@ export function conditionsOf(shape: Shape, scope: NameScope): string[] {
 }
 
 /** The condition that a row is one of those that were found. With `table`, the statement reads only that one. */
-export function isFoundRow({ root, compilation }: NameScope, table?: TableModel): string {
-  const { entity, from } = root;
+export function isFoundRow(scope: NameScope, table?: TableModel): string {
+  const { root, compilation } = scope;
+  const { entity } = root;
   const columns = root.key();
   const spansTables = root.identityColumns().length > columns.length;
   const only = spansTables ? concreteClasses(entity).find((member) => member.table === table) : undefined;
@@ -56,8 +57,11 @@ export function isFoundRow({ root, compilation }: NameScope, table?: TableModel)
     (values.at(-1) as unknown[][]).filter(
       (row) => !only || plainValue(row[columns.length]) === only.discriminatorValue,
     );
-  // A table's own key may include the tenant where the mapping's does not.
-  const hasTenant = entity.tenant && table?.columns.includes(entity.tenant.column);
-  const ofTenant = hasTenant ? scopeRestrictions(entity, 'family', from.rowScope.tenantAlone()) : [];
-  return allOf([keyInList(columns, compilation.bindings, rows), root.conditionOf(ofTenant)]);
+  return allOf([keyInList(columns, compilation.bindings, rows), tenantConditionIn(scope, table)]);
+}
+
+/** The root's `tenantCondition`, unless the statement reads only a table that has no tenant. */
+export function tenantConditionIn({ root }: NameScope, table: TableModel | undefined): string | undefined {
+  const { tenant } = root.entity;
+  return tenant && (!table || table.columns.includes(tenant.column)) ? root.tenantCondition() : undefined;
 }

@@ -17,7 +17,7 @@ import { columnsOf } from '../render/select';
 import type { ChangeSpec } from '../render/spec';
 import { assignmentsOf, type Assignment } from './assignments';
 import { planReferenceChecks, planTenantCheck, type ReferenceCheck } from './bulk-references';
-import { conditionsOf, isFoundRow, isSoftDeletion, scopeOn } from './bulk-scope';
+import { conditionsOf, isFoundRow, isSoftDeletion, scopeOn, tenantConditionIn } from './bulk-scope';
 import { planRecheck, type RecheckPlan, type SelectedValue } from './recheck';
 import { SelectList } from './select-list';
 
@@ -104,8 +104,10 @@ function planFind(shape: Shape, read: readonly EntityModel[]): FindPlan {
   const recheck =
     locks.length === 0
       ? undefined
-      : planRecheck(compilation, { from, key: root.key(), identity, inputs, filters }, (sql, type) =>
-          list.add(sql, type),
+      : planRecheck(
+          compilation,
+          { from, key: root.key(), ofTenant: root.tenantCondition(), identity, inputs, filters },
+          (sql, type) => list.add(sql, type),
         );
   const lock = locked && { tables: locked, options: {} };
   const statement = compilation.select({ columns: list.numbered(), from, where, lock });
@@ -191,6 +193,7 @@ function plan(
         ? renderStagedUpdate(
             spec,
             root.key().map(({ sql }) => sql),
+            tenantConditionIn(scope, table),
             syntax,
           )
         : renderChange(spec, syntax),

@@ -46,6 +46,7 @@ export function resolveRoots(query: ResolvedQuery, mode: ReadMode): RootSelectio
     form,
     identity,
     types,
+    ofTenant: from.root.tenantCondition(),
     from: from.toSpec(),
     orderBy: order.rootTerms,
     ...resolveBounds(query),

@@ -57,7 +57,14 @@ export function planReread(
       ? undefined
       : planRecheck(
           query.compilation,
-          { from: from.toSpec(), key, identity: key, inputs, filters: query.rootFilters },
+          {
+            from: from.toSpec(),
+            key,
+            ofTenant: root.tenantCondition(),
+            identity: key,
+            inputs,
+            filters: query.rootFilters,
+          },
           select,
         );
   if (!hasSubclassTables) return { key, mayMissRoots, recheck };

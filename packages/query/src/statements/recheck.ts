@@ -29,6 +29,7 @@ export interface SelectedValue {
 export interface RecheckParts {
   readonly from: FromSpec;
   readonly key: readonly KeyColumn[];
+  readonly ofTenant: string | undefined;
   /** The key, and whatever else tells one entity from another. */
   readonly identity: readonly SelectedValue[];
   readonly inputs: readonly SelectedValue[];
@@ -38,7 +39,7 @@ export interface RecheckParts {
 /** `select` adds a value to the query that finds the rows, and gives its position. */
 export function planRecheck(
   compilation: Compilation,
-  { from, key, identity, inputs, filters }: RecheckParts,
+  { from, key, ofTenant, identity, inputs, filters }: RecheckParts,
   select: (sql: string, type: ColumnType) => number,
 ): RecheckPlan {
   const columns = [...identity, ...inputs];
@@ -54,7 +55,7 @@ export function planRecheck(
     statement: compilation.select({
       columns: columnsOf(list),
       from: { ...from, joins },
-      where: [{ sql: where }],
+      where: [{ sql: allOf([where, ofTenant]) }],
     }),
   };
 }
