@@ -4,6 +4,7 @@ export { Cancellation, RUN_OPTIONS, type RunOptions } from './src/cancellation/c
 export type { StatementEvent } from './src/statements/gateway';
 export { ROWS_PER_BATCH } from './src/streams/leased-cursor';
 export { andThen, inTurn, type MaybePromise } from './src/maybe-promise';
+export { isTenantOfScope, namedValue } from './src/statements/named-values';
 export type { Params, Sql } from './src/statements/plain-statements';
 export {
   isUnfitForReuse,

@@ -38,6 +38,8 @@ export interface Dialect {
   explain(db: Queryable, sql: string, params: Row): Promise<string>;
   /** @internal Calls a stored procedure or function, if the database has them. */
   callRoutine?(db: Queryable, call: RoutineCall): Promise<RoutineResult>;
+  /** @internal Present where the drivers obey `Statement.setting`. It throws if no such setting can have this name. */
+  checkLocalSetting?(name: string): void;
 }
 
 export interface RoutineArgument {

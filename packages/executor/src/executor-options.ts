@@ -21,9 +21,22 @@ export interface ExecutorOptions {
   readonly replicas?: readonly object[] | undefined;
   /** How long a replica is skipped after it has failed, in milliseconds. The default is 5,000. */
   readonly replicaRetryAfter?: number | undefined;
+  /**
+   * On PostgreSQL, the name of a setting such as `'app.org_id'` that row-level security policies can read. It holds
+   * the tenant for each statement within `withTenant`, and is `''` elsewhere. On other databases the option is an
+   * error.
+   */
+  readonly tenantSetting?: string | undefined;
 }
 
-export const EXECUTOR_OPTIONS = ['acquireTimeout', 'onStatement', 'tracer', 'replicas', 'replicaRetryAfter'];
+export const EXECUTOR_OPTIONS = [
+  'acquireTimeout',
+  'onStatement',
+  'tracer',
+  'replicas',
+  'replicaRetryAfter',
+  'tenantSetting',
+];
 
 export function checkExecutorOptions({
   acquireTimeout,

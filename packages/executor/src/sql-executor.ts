@@ -17,6 +17,7 @@ import {
 import { cancellable } from './sessions/cancellable-session';
 import { Cancellation, RUN_OPTIONS, type RunOptions } from './cancellation/cancellation';
 import { EXECUTOR_OPTIONS, type ExecutorOptions } from './executor-options';
+import { isTenantOfScope } from './statements/named-values';
 import { PlainStatements, type Params, type PlainStatement, type Sql } from './statements/plain-statements';
 import { callRoutine, type CallResult, type OutType } from './statements/routines';
 import { ResultReader, atMostOne, uniqueMap, type RowMapper } from './statements/rows';
@@ -72,7 +73,7 @@ export class SqlExecutor {
   constructor(source: object, dialect: Dialect, options?: ExecutorOptions) {
     checkOptions('SqlExecutor', options, EXECUTOR_OPTIONS);
     this.sessions = new SessionManager(source, dialect, options);
-    this.#statements = new PlainStatements(this.sessions.syntax);
+    this.#statements = new PlainStatements(this.sessions.syntax, this.sessions.rowScope);
   }
 
   /** The dialect of the database that this executor runs on. */
@@ -207,7 +208,9 @@ export class SqlExecutor {
   stream<Value = RowObject>(sql: Sql, params?: Params, options?: RunOptions): AsyncGenerator<Value, void>;
   stream(sql: Sql, ...rest: Rest): AsyncGenerator<unknown, void> {
     const call = this.#read('stream', sql, rest);
-    return this.#mapBatches(call, this.sessions.batches(call.statement, call.params, call.cancellation));
+    const { sessions } = this;
+    const batches = sessions.batches(call.statement, call.params, call.cancellation);
+    return this.#mapBatches(call, sessions.keepingRowScope(sessions.rowScope(), batches));
   }
 
   /**
@@ -338,7 +341,8 @@ export class SqlExecutor {
     const flat = isBytes(script) ? { text: script, values: [] } : flatten(script, [], this.sessions.syntax);
     if (isFragment(script) && flat.values.length > 0)
       throw new QueryError('A script takes no values. Use update() to bind them.');
-    await runScript(this.sessions.session(), flat.text, cancellation);
+    const statements = this.sessions.rowScope().tenants === 'one' ? this.#statements : undefined;
+    await runScript(this.sessions.session(), flat.text, cancellation, statements);
   }
 
   /** Resolves to the database's execution plan for a statement, as text. The statement is not run. */
@@ -453,7 +457,7 @@ export class SqlExecutor {
     let options = rest[mapperAt < 0 ? 1 : mapperAt + 1] as RunOptions | undefined;
     const prepared = this.#statements.prepare(sql, params);
     // With the sql tag there are no params to pass, so options may take their place.
-    if (options === undefined && !prepared.parsed.hasNamed && isPlainObject(params)) {
+    if (options === undefined && isPlainObject(params) && !readsNamedValues(prepared, params)) {
       if (Object.keys(params).some(isMeantAsOption)) options = params;
     }
     const mapper = rest[mapperAt] as RowMapper<unknown> | undefined;
@@ -498,6 +502,12 @@ export class SqlExecutor {
 /** Validates value types up front, so that a wrong one is refused before a statement with side effects runs. */
 function checkTypes(...types: ValueType[]): void {
   for (const type of types) columnTypeOf(type);
+}
+
+function readsNamedValues({ parsed }: PlainStatement, params: object): boolean {
+  return parsed.parameters.some(
+    ({ source }) => typeof source !== 'number' && !isTenantOfScope(params, source),
+  );
 }
 
 /** Whether `name` is an option or a near miss, so that a misspelt option is not taken for an unused named value. */

@@ -7,7 +7,7 @@ import type {
   Queryable,
   SqlSyntax,
 } from '../../dialect';
-import { checkOptions } from '../../sql';
+import { ConfigurationError, checkOptions } from '../../sql';
 import { catalogue } from './catalogue/catalogue';
 import { preparingPg, unpreparingPg } from './drivers/pg/driver';
 import { callRoutine } from './routines';
@@ -53,6 +53,8 @@ export class PostgresDialect implements Dialect {
   /** @internal */
   readonly callRoutine = callRoutine;
   /** @internal */
+  readonly checkLocalSetting = checkLocalSetting;
+  /** @internal */
   readonly drivers: readonly Driver[];
 
   /**
@@ -64,6 +66,12 @@ export class PostgresDialect implements Dialect {
     checkOptions('PostgresDialect', options, ['prepare']);
     this.drivers = [options.prepare === false ? unpreparingPg : preparingPg];
   }
+}
+
+/** A name without a dot would be one of the server's own settings, for which the empty value has another meaning. */
+function checkLocalSetting(name: string): void {
+  if (typeof name !== 'string' || !/^[a-z_][\w$]*(?:\.[a-z_][\w$]*)+$/i.test(name))
+    throw new ConfigurationError("tenantSetting must be a name with a dot in it, such as 'app.org_id'.");
 }
 
 async function explain(db: Queryable, sql: string, params: readonly unknown[]): Promise<string> {

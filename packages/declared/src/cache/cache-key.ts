@@ -7,6 +7,7 @@ import {
   isBytes,
   isDate,
   toBuffer,
+  type RowScope,
 } from '../../../sql';
 import { idOf } from '../object-id';
 
@@ -30,6 +31,16 @@ export function cacheKey(value: unknown, ancestors: readonly object[] = []): str
   const fields = Object.entries(value);
   if (fields.length > 0 || isPlainObject(value)) return `{${list(fields)}}`;
   throw notData(`${describeValue(value)} that shows no fields`);
+}
+
+/**
+ * The part of a cache key that says whose rows a call sees. It is undefined for a tenant that is an object, whose results
+ * cannot be cached because its private state may be all that tells it from another.
+ */
+export function tenantKey({ tenants, tenant }: RowScope): string | undefined {
+  if (tenants !== 'one') return tenants;
+  const isExact = ['string', 'number', 'bigint'].includes(typeof tenant) || isBytes(tenant);
+  return isExact ? cacheKey(tenant) : undefined;
 }
 
 function notData(what: string): ConfigurationError {

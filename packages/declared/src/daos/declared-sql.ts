@@ -6,6 +6,7 @@ import {
   LIMITS,
   QueryError,
   describeValue,
+  followPath,
   isArray,
   joinTokens,
   parseSql,
@@ -19,7 +20,7 @@ import type { ManagerContext } from '../manager-context';
 import { MacroText, type Macro } from '../text/macro-text';
 import { MacroRoles } from '../text/macro-roles';
 import { EntityResults } from '../results/entity-results';
-import { asList, readValuePath, type CallValues, type ValuePath } from './sources';
+import { asList, isFromScope, readValuePath, type CallValues, type ValuePath } from './sources';
 import { firstWrite, hasPlan } from './statement-kinds';
 
 /** A method's statement, once its dynamic names are known. */
@@ -82,7 +83,12 @@ export class DeclaredSql {
   }
 
   read(source: ValuePath, call: CallValues): unknown {
-    return this.#text.withErrorsAt(source.at, () => readValuePath(source, call, this.#manager.registry));
+    const { sessions, registry } = this.#manager;
+    return this.#text.withErrorsAt(source.at, () =>
+      isFromScope(source, call)
+        ? followPath(sessions.rowScope().tenantParameter(), source.path, 1)
+        : readValuePath(source, call, registry),
+    );
   }
 
   #addToken(at: number): void {
@@ -93,7 +99,7 @@ export class DeclaredSql {
     if (kind === 'word' && label.endsWith('$N') && text.word(at + 1) === '{') text.refuse(at, WHOLE_NAME);
     if (kind !== 'named') return;
     const path = label.split(/[:.[\]]/).filter(Boolean);
-    this.#addValue(at, at + 1, { label, at, argument: 0, path });
+    this.#addValue(at, at + 1, { label, at, argument: 0, path, isNamed: true });
   }
 
   #addMacro(macro: Macro): void {

@@ -2,13 +2,14 @@ import type { Result, Statement } from '../../../dialect';
 import { prefixed, type MaybePromise } from '../../../executor';
 import { MappingError, QueryError, StardustError, getOrCreate } from '../../../sql';
 import type { ManagerContext } from '../manager-context';
-import { cacheKey } from '../cache/cache-key';
+import { cacheKey, tenantKey } from '../cache/cache-key';
 import { DeclaredSql } from './declared-sql';
 import { requiredSqlFor } from './dialect-sql';
 import type { MethodSpec } from './methods';
 import { Regions } from '../cache/regions';
 import { ResultCache } from '../cache/result-cache';
-import type { CallValues } from './sources';
+import { isFromScope, type CallValues } from './sources';
+import { checkTenants } from '../tenant-check';
 
 /** One call of a declared method, as an {@link Interceptor} sees it. */
 export interface DaoCall {
@@ -96,7 +97,7 @@ export class MethodRunner {
     const context = sql.names.some(({ argument }) => argument === undefined) ? contextOf?.() : undefined;
     const call = { args: example ?? [], context };
     const [{ statement }, params] = sql.prepare(call, (source) =>
-      example && source.argument !== undefined ? sql.read(source, call) : null,
+      example && source.argument !== undefined && !isFromScope(source, call) ? sql.read(source, call) : null,
     );
     const session = sessions.session();
     const explain = (on = session): Promise<string> => sessions.dialect.explain(on, statement.sql, params);
@@ -118,14 +119,18 @@ export class MethodRunner {
     const run = (): MaybePromise<Result> => session.run(statement, params);
     if (flush) return Regions.of(sessions).flushing(flush, run);
     const cache = this.#cache;
-    if (!cache) return run();
-    return sessions.duringCall(async () => await cache.read(cacheKey([statement.sql, params, context]), run));
+    const tenant = cache && tenantKey(sessions.rowScope());
+    if (!cache || tenant === undefined) return run();
+    return sessions.duringCall(
+      async () => await cache.read(cacheKey([tenant, statement.sql, params, context]), run),
+    );
   }
 
   async #run(method: string, call: CallValues): Promise<unknown> {
-    const { sessions } = this.#manager;
-    const { handle, isRequired } = this.#spec;
+    const { sessions, registry } = this.#manager;
+    const { handle, entity, isRequired } = this.#spec;
     try {
+      if (entity) checkTenants(this.#manager, registry.get(entity));
       const [{ statement, entities }, params] = this.#declaredSql().prepare(call);
       const { sql } = statement;
       const result = await this.#result(statement, params, call.context);

@@ -1,6 +1,6 @@
 import type { DialectId } from '../../../dialect';
 import { atMostOne, type RowMapper, type RowReader } from '../../../executor';
-import type { ClassOf } from '../../../model';
+import type { Class, ClassOf } from '../../../model';
 import {
   ConfigurationError,
   checkOptions,
@@ -18,6 +18,8 @@ import type { CacheOptions, CacheSpec } from '../cache/result-cache';
 export interface MethodSpec {
   readonly sql: DialectSql;
   readonly handle: (outcome: Outcome) => unknown;
+  /** The class that `handle` makes of each row, if that is an entity. */
+  readonly entity?: Class;
   readonly isUpdate: boolean;
   readonly isRequired?: boolean;
   readonly cache?: CacheSpec;
@@ -44,7 +46,7 @@ export class DaoMethod<Args extends readonly unknown[] = never, Value = unknown>
   }
 
   /**
-   * Caches the method's results by its statement, its values and the context. Calls in a transaction or a
+   * Caches the method's results by its statement, its values, the context and the tenant. Calls in a transaction or a
    * unit of work bypass the cache. Writes by other processes are not noticed, so set a `ttl` if there are
    * any.
    *
@@ -194,7 +196,7 @@ export class DaoQuery<Args extends readonly unknown[]> extends DaoMethod<Args, R
    */
   entity<Entity extends object>(entity: ClassOf<Entity>): DaoMethod<Args, Entity | null> {
     const read = entities('entity', entity);
-    return this.#handled(async (outcome) => atMostOne(await read(outcome), 'entity', outcome.sql));
+    return this.#handled(async (outcome) => atMostOne(await read(outcome), 'entity', outcome.sql), entity);
   }
 
   /**
@@ -204,7 +206,7 @@ export class DaoQuery<Args extends readonly unknown[]> extends DaoMethod<Args, R
    * @throws {@link ConfigurationError} when the class is not an entity.
    */
   entities<Entity extends object>(entity: ClassOf<Entity>): DaoMethod<Args, Entity[]> {
-    return this.#handled(entities('entities', entity));
+    return this.#handled(entities('entities', entity), entity);
   }
 
   /** Makes the method return whatever `handler` computes from all the rows and the arguments of the call. */
@@ -214,8 +216,8 @@ export class DaoQuery<Args extends readonly unknown[]> extends DaoMethod<Args, R
     return this.#handled((outcome) => handler(readers(outcome) as RowReader[], outcome.args as Args));
   }
 
-  #handled<Value>(handle: MethodSpec['handle']): DaoMethod<Args, Value> {
-    return new DaoMethod({ ...this.spec, handle });
+  #handled<Value>(handle: MethodSpec['handle'], entity?: Class): DaoMethod<Args, Value> {
+    return new DaoMethod({ ...this.spec, handle, entity });
   }
 
   #one<Value>(handler: string, read: (outcome: Outcome) => unknown[]): DaoMethod<Args, Value> {

@@ -1,3 +1,4 @@
+import { isTenantOfScope } from '../../../executor';
 import { isEntityClass, type ClassModel, type Property, type Registry } from '../../../model';
 import { QueryError, TypedValue, describeValue, isArray, isFragment, suggest } from '../../../sql';
 
@@ -10,11 +11,20 @@ export interface ValuePath {
   /** The index of the argument, from 0. It is absent for a context value. */
   readonly argument?: number;
   readonly path: readonly string[];
+  /** Set for `:name`, as opposed to `$1.name`. */
+  readonly isNamed?: boolean;
 }
 
 export interface CallValues {
   readonly args: readonly unknown[];
   readonly context: object | undefined;
+}
+
+/** Whether this is `:tenant` in a call whose first argument has no such property, as a number or a string has not. */
+export function isFromScope({ isNamed, path }: ValuePath, { args: [first] }: CallValues): boolean {
+  return (
+    isNamed === true && isTenantOfScope(typeof first === 'object' ? (first ?? undefined) : undefined, path)
+  );
 }
 
 /**

@@ -1,13 +1,14 @@
 import type { Statement } from '../../../dialect';
-import { schemaOf, type Registry } from '../../../model';
+import { isTenantOfScope, namedValue } from '../../../executor';
+import { schemaOf, type EntityModel, type Registry } from '../../../model';
 import {
   Bindings,
   BoundedCache,
+  DeferredValue,
   HOLE,
   LONGEST_CACHED_SQL,
   TypedValue,
   checkValueCount,
-  followPath,
   getOrCreate,
   isArray,
   isFragment,
@@ -69,6 +70,11 @@ export class CompiledTemplate {
     return text.length > LONGEST_CACHED_SQL ? compiled : cache.set(key, compiled);
   }
 
+  /** The entities that the macros name by their class names. */
+  get registered(): readonly EntityModel[] {
+    return this.#expansion.registered;
+  }
+
   bind(flat: FlatSql, named: object | undefined): unknown[] {
     return this.#bind(this.#values(flat, named));
   }
@@ -83,10 +89,13 @@ export class CompiledTemplate {
     const texts = [...text.texts];
     const values = parsed.parameters.map((parameter) => {
       texts[parameter.at] = HOLE;
-      const value = this.#reader(parameter)(given);
+      const read = this.#reader(parameter);
       const { type } = this.#destination(parameter);
       const typed = (item: unknown): unknown =>
         type && !isFragment(item) ? new TypedValue(type, item) : item;
+      // The query may run in another scope than the one in which it is built.
+      if (this.#isFromScope(parameter, given)) return new DeferredValue(() => typed(read(given)));
+      const value = read(given);
       const isList =
         (parameter.usage === 'list' && (isArray(value) || value instanceof Set)) ||
         (parameter.usage === 'array' && isArray(value));
@@ -102,11 +111,17 @@ export class CompiledTemplate {
     return values;
   }
 
+  #isFromScope({ source }: Parameter, values: readonly unknown[]): boolean {
+    return (
+      typeof source !== 'number' && isTenantOfScope(values[this.#expansion.parsed.positionalCount], source)
+    );
+  }
+
   #reader({ source }: Parameter): Slot {
     const { positionalCount } = this.#expansion.parsed;
     return typeof source === 'number'
       ? (values) => values[source]
-      : (values) => followPath(values[positionalCount] ?? {}, source);
+      : (values) => namedValue(values[positionalCount], source, this.#manager.sessions.rowScope);
   }
 
   #destination(parameter: Parameter): Destination {

@@ -2,6 +2,7 @@ import type { Result } from '../../../dialect';
 import { Cancellation, atMostOne, type Params, type RunOptions, type Sql } from '../../../executor';
 import type { Class } from '../../../model';
 import {
+  DeferredValue,
   QueryError,
   describeValue,
   flatten,
@@ -12,6 +13,7 @@ import {
 } from '../../../sql';
 import type { ManagerContext } from '../manager-context';
 import { checkTargets, type ResultType } from '../results/entity-results';
+import { checkTenants } from '../tenant-check';
 import { CompiledTemplate } from './compiled-template';
 import { ALIAS_STYLES, type AliasStyle, type BackedRoot } from './expansion';
 import { referentOf, type Referent } from './references';
@@ -154,7 +156,12 @@ export class Template<Item = unknown> {
   backing(manager: ManagerContext, root: BackedRoot): FlatSql {
     if (manager !== this.#state.manager)
       throw new QueryError('A template must come from the same DaoManager as the query that takes it.');
-    return this.#compile(root).embed(this.#state.flat, this.#state.named);
+    const compiled = this.#compile(root);
+    const embedded = compiled.embed(this.#state.flat, this.#state.named);
+    // A root with a tenant, or the scope's `:tenant`, already makes the query fail when it runs outside a scope.
+    const needsScope = root.entity.tenant || embedded.values.some((value) => value instanceof DeferredValue);
+    if (!needsScope) this.#checkTenants(compiled);
+    return embedded;
   }
 
   #with<Next>(changes: Partial<TemplateState>): Template<Next> {
@@ -166,6 +173,14 @@ export class Template<Item = unknown> {
     return CompiledTemplate.of(manager, flat.text, used, root ?? style);
   }
 
+  #checkTenants({ registered }: CompiledTemplate): void {
+    const { manager, used, targets = [] } = this.#state;
+    for (const entity of registered) checkTenants(manager, entity);
+    for (const { entity } of used.values()) checkTenants(manager, entity);
+    for (const target of targets)
+      if (typeof target === 'function') checkTenants(manager, manager.registry.get(target));
+  }
+
   #run(
     compiled: CompiledTemplate,
     method: string,
@@ -173,6 +188,7 @@ export class Template<Item = unknown> {
   ): Result | Promise<Result> {
     const { manager, flat, named } = this.#state;
     const cancellation = Cancellation.of(method, options);
+    this.#checkTenants(compiled);
     return manager.sessions.session().run(compiled.statement, compiled.bind(flat, named), cancellation);
   }
 

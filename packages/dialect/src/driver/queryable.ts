@@ -37,6 +37,14 @@ export interface Statement {
    * Each attempt at the statement takes a new sink.
    */
   readonly newSink?: () => RowSink;
+  /** Holds while this statement runs or its cursor is read, and at no other time. See `Dialect.checkLocalSetting`. */
+  readonly setting?: LocalSetting;
+}
+
+/** A setting that the database's row-level policies can read. The empty value stands for none. */
+export interface LocalSetting {
+  readonly name: string;
+  readonly value: string;
 }
 
 /** Receives rows as they arrive. The driver calls it directly, so it never throws and runs none of the user's code. */

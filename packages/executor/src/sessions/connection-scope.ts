@@ -108,7 +108,9 @@ export class ConnectionScope extends Session {
     const call = { connection: this.held.connection, sql: statement.sql, params, cancellation };
     const cursor = await this.use(async (connection) => {
       const sharing = this.inTransaction ? 'transaction' : 'statements';
-      const opened = await gateway.perform(call, () => connection.openCursor(statement, params, sharing));
+      const opened = await gateway.perform(call, () =>
+        connection.openCursor(gateway.tagged(statement), params, sharing),
+      );
       this.#cursors.set(opened, cancellation);
       return opened;
     }, cancellation);

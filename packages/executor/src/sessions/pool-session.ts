@@ -110,7 +110,7 @@ export class PoolSession extends Session {
     const call = { connection: lease.connection, sql: statement.sql, params, cancellation };
     try {
       const cursor = await gateway.perform(call, () =>
-        lease.connection.openCursor(statement, params, 'none'),
+        lease.connection.openCursor(gateway.tagged(statement), params, 'none'),
       );
       // The lease is released early only for a single shared connection, because a data source may close a
       // connection that is returned to it while the cursor is still reading.

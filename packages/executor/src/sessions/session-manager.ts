@@ -5,6 +5,7 @@ import { readBatches } from '../streams/batches';
 import type { Cancellation } from '../cancellation/cancellation';
 import { DEFAULT_ACQUIRE_TIMEOUT, checkExecutorOptions, type ExecutorOptions } from '../executor-options';
 import { DriverGateway } from '../statements/gateway';
+import { tenantTagger } from '../statements/tenant-setting';
 import { HeldConnection } from '../connections/held-connection';
 import { PoolSession } from './pool-session';
 import { DriverPicker, singleConnection } from '../connections/pools';
@@ -47,10 +48,11 @@ export class SessionManager {
     this.syntax = dialect.syntax;
     const drivers = new DriverPicker(dialect.drivers);
     this.#source = source;
+    const withTenant = tenantTagger(options.tenantSetting, dialect, this.rowScope);
     const services = {
       syntax: dialect.syntax,
       drivers,
-      gateway: new DriverGateway(dialect, drivers, options.onStatement, options.tracer),
+      gateway: new DriverGateway(dialect, drivers, options.onStatement, options.tracer, withTenant),
       acquireTimeout,
       currentScope: () => this.#scope(),
     };
@@ -235,7 +237,7 @@ export class SessionManager {
     params: Row,
     cancellation?: Cancellation,
     madeIn = this.readSession(false),
-  ): AsyncGenerator<Result> {
+  ): AsyncGenerator<Result, void> {
     return readBatches(() => this.sessionOfStream(madeIn), statement, params, cancellation);
   }
 

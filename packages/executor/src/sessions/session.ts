@@ -82,7 +82,7 @@ export abstract class Session implements Queryable {
       (connection) =>
         this.services.gateway.perform(
           { connection, sql: statement.sql, params, cancellation, isSilent: true },
-          () => connection.describe(statement, params, this.inTransaction),
+          () => connection.describe(this.services.gateway.tagged(statement), params, this.inTransaction),
         ),
       cancellation,
     );

@@ -5,6 +5,7 @@ import type { Cancellation } from '../cancellation/cancellation';
 import type { DriverPicker } from '../connections/pools';
 import type { MaybePromise } from '../maybe-promise';
 import { Tracing, type TracedCall, type Tracer } from '../events/tracing';
+import type { TenantTagger } from './tenant-setting';
 
 /** What the `onStatement` listener is told about a statement that has succeeded or failed. */
 export interface StatementEvent {
@@ -38,22 +39,36 @@ export class DriverGateway {
   readonly #drivers: DriverPicker;
   readonly #listener: StatementListener | undefined;
   readonly #tracing: Tracing | undefined;
+  readonly #tag: TenantTagger | undefined;
 
-  constructor(dialect: Dialect, drivers: DriverPicker, onStatement?: StatementListener, tracer?: Tracer) {
+  constructor(
+    dialect: Dialect,
+    drivers: DriverPicker,
+    onStatement?: StatementListener,
+    tracer?: Tracer,
+    tag?: TenantTagger,
+  ) {
+    this.#tag = tag;
     this.#drivers = drivers;
     this.#dialect = dialect;
     this.#listener = onStatement;
     this.#tracing = tracer && new Tracing(tracer, dialect);
   }
 
+  /** A statement as the driver must get it for the running call's tenant. `run` and `runMany` see to that themselves. */
+  tagged(statement: Statement): Statement {
+    return this.#tag ? this.#tag(statement) : statement;
+  }
+
   /** Runs a statement. With no listener, tracer or cancellation it calls the driver directly, which speeds up small queries. */
   run(
     connection: Connection,
-    statement: Statement,
+    given: Statement,
     params: Row,
     inTransaction: boolean,
     cancellation?: Cancellation,
   ): MaybePromise<Result> {
+    const statement = this.tagged(given);
     const { sql } = statement;
     if (cancellation || this.#listener || this.#tracing) {
       return this.perform({ connection, sql, params, cancellation }, () =>
@@ -71,11 +86,12 @@ export class DriverGateway {
   /** Runs a statement once for each set of values. A trace shows one span, even where the driver takes them singly. */
   async runMany(
     connection: Connection,
-    statement: Statement,
+    given: Statement,
     paramSets: readonly Row[],
     inTransaction: boolean,
     cancellation?: Cancellation,
   ): Promise<Result[]> {
+    const statement = this.tagged(given);
     const { sql } = statement;
     const batch = { connection, sql, params: [], cancellation, batchSize: paramSets.length };
     if (connection.runMany)

@@ -10,7 +10,6 @@ import {
   checkValueCount,
   describeValue,
   flatten,
-  followPath,
   isArray,
   joinTokens,
   parameterLabel,
@@ -18,9 +17,11 @@ import {
   tokenTexts,
   writeParameter,
   type ParsedSql,
+  type RowScope,
   type Slot,
   type SqlFragment,
 } from '../../../sql';
+import { namedValue } from './named-values';
 
 /** A statement, as a string or written with the `sql` tag. */
 export type Sql = string | SqlFragment;
@@ -50,8 +51,10 @@ const CACHED_STATEMENTS = 1000;
 export class PlainStatements {
   readonly #cache = new BoundedCache<string, Compiled>(CACHED_STATEMENTS);
   readonly #syntax: SqlSyntax;
+  readonly #rowScope: () => RowScope;
 
-  constructor(syntax: SqlSyntax) {
+  constructor(syntax: SqlSyntax, rowScope: () => RowScope) {
+    this.#rowScope = rowScope;
     this.#syntax = syntax;
   }
 
@@ -77,7 +80,7 @@ export class PlainStatements {
       const read: Slot =
         typeof source === 'number'
           ? (values) => values[source]
-          : (values) => followPath(values[parsed.positionalCount] ?? {}, source);
+          : (values) => namedValue(values[parsed.positionalCount], source, this.#rowScope);
       writeParameter(parsed, parameter, texts, bindings, read, {
         label: parameterLabel(parsed, parameter),
         isStored: isStored((structure ??= new SqlStructure(parsed.tokens)), parameter.at),

@@ -1,3 +1,4 @@
+import type { Row, SqlSyntax } from '../../../dialect';
 import {
   StardustError,
   TransactionError,
@@ -5,17 +6,26 @@ import {
   isBytes,
   lineAt,
   splitScript,
+  tokenize,
   type ScriptStatement,
 } from '../../../sql';
 import { finishOrHangUp } from '../cancellation/cancel-on-server';
 import type { Cancellation } from '../cancellation/cancellation';
 import type { Session } from '../sessions/session';
+import type { PlainStatements } from './plain-statements';
 
-/** Runs a script's statements in order on one connection, and stops at the first that fails. */
+/** The statements in which a database takes parameters. In any other, `:tenant` is part of a definition. */
+const TAKES_PARAMETERS = ['select', 'with', 'insert', 'replace', 'update', 'delete', 'merge', 'call'];
+
+/**
+ * Runs a script's statements in order on one connection, and stops at the first that fails. `binder` binds `:tenant`, and
+ * is given only within `withTenant`. Elsewhere a script goes to the database as it is, where `a[:tenant]` is a slice.
+ */
 export async function runScript(
   session: Session,
   source: string | Uint8Array,
   cancellation?: Cancellation,
+  binder?: PlainStatements,
 ): Promise<void> {
   const { syntax, gateway } = session.services;
   const script = isBytes(source) ? decodeScript(source) : source.replace(/^\uFEFF/, '');
@@ -37,8 +47,14 @@ export async function runScript(
   // The whole script runs in one `use` call, so that no other caller's statement runs inside the script's
   // transaction and no scope ends partway through the script.
   await session.use(async (connection) => {
-    const run = async (sql: string, limit?: Cancellation): Promise<unknown> =>
-      await gateway.run(connection, { sql, oneOff: true, inScript: true }, [], session.inTransaction, limit);
+    const run = async (sql: string, params: Row = [], limit?: Cancellation): Promise<unknown> =>
+      await gateway.run(
+        connection,
+        { sql, oneOff: true, inScript: true },
+        params,
+        session.inTransaction,
+        limit,
+      );
     // An error from ROLLBACK is ignored, since the failure may already have ended the transaction or the
     // connection.
     const rollBack = async (): Promise<unknown> =>
@@ -54,7 +70,9 @@ export async function runScript(
     let isInOwnTransaction = false;
     for (const statement of statements) {
       try {
-        await run(statement.sql, cancellation);
+        const bound =
+          binder && namesTenant(statement, syntax) ? binder.prepare(statement.sql, []) : undefined;
+        await run(bound?.statement.sql ?? statement.sql, bound?.params, cancellation);
       } catch (error) {
         if (isInOwnTransaction || hasLeftOneOpen()) await rollBack();
         throw error instanceof StardustError ? prefixed(error, `${where(statement)}, failed: `) : error;
@@ -68,6 +86,11 @@ export async function runScript(
       'The script never ends the transaction that it begins, so that was rolled back.',
     );
   }, cancellation);
+}
+
+function namesTenant({ sql, opening }: ScriptStatement, syntax: SqlSyntax): boolean {
+  if (!TAKES_PARAMETERS.includes(opening[0]!) || !sql.includes(':tenant')) return false;
+  return tokenize(sql, syntax.lexicon).some(({ kind, text }) => kind === 'named' && text === ':tenant');
 }
 
 /** Adds to an error's message and keeps its class, its details and its stack. */

@@ -18,7 +18,7 @@ export async function* readBatches(
   statement: Statement,
   params: Row,
   cancellation?: Cancellation,
-): AsyncGenerator<Result> {
+): AsyncGenerator<Result, void> {
   const cursor = await session().openCursor(statement, params, cancellation);
   // Only this generator refers to `reader`, so the two are garbage-collected together.
   const reader = {};

@@ -123,6 +123,11 @@ export class TypedValue {
   ) {}
 }
 
+/** A value that is read each time that it is bound, because it depends on the scope of the running call. */
+export class DeferredValue {
+  constructor(readonly read: () => unknown) {}
+}
+
 /**
  * A property's value, together with the raw value that was loaded from its column. The raw value is written back as
  * long as the property's value is unchanged.

@@ -10,7 +10,15 @@ import { storedItems } from './stored-items';
 import { storedJsonOf, withStoredNumbers } from './stored-json';
 import { storedTextOf } from './stored-timestamps';
 import { isDate } from './temporal';
-import { LoadedValue, TypedValue, InvalidValue, columnTypeOf, type ColumnType, type TypeName } from './types';
+import {
+  DeferredValue,
+  LoadedValue,
+  TypedValue,
+  InvalidValue,
+  columnTypeOf,
+  type ColumnType,
+  type TypeName,
+} from './types';
 import { unchangedTest } from './unchanged';
 
 /** Checks a value and turns it into a parameter for the driver. */
@@ -121,7 +129,8 @@ function encoder(syntax: CoreSyntax, destination: Destination): Writer {
 }
 
 function labelled(write: Writer, { label }: Destination): Writer {
-  return (value) => {
+  return (given) => {
+    const value = given instanceof DeferredValue ? given.read() : given;
     try {
       return write(value);
     } catch (error) {

@@ -13,8 +13,9 @@ import { ConfigurationError, ConnectionError } from '../../../../sql';
 import { cancelStatement } from './cancel';
 import { blameOnPreparing, isConnectionLoss, isRefusedCopy } from './errors';
 import { withJsonNumbers } from '../../syntax/json-numbers';
+import { LocalSettings, type Naming } from './local-settings';
 import { NamedStatements, isStale, mayHaveOldTypes, noteCommand } from './named-statements';
-import type { NativeClient, NativeError, NativeResult } from './native';
+import type { NativeClient, NativeResult } from './native';
 import { queryMakerFor, type QueryMaker } from './queries';
 import { columnsOf } from './results';
 import { syntax } from '../../syntax/syntax';
@@ -32,6 +33,7 @@ export class PostgresConnection implements Connection {
   readonly #named: NamedStatements | undefined;
   readonly #status: TransactionStatus;
   readonly #queryTimeout: number | undefined;
+  #localSettings: LocalSettings | undefined;
   #pendingCancels = 0;
 
   constructor(client: NativeClient, prepare: boolean) {
@@ -57,18 +59,20 @@ export class PostgresConnection implements Connection {
     const name = statement.oneOff ? undefined : named?.nameFor(statement.sql);
     if (name === undefined) return this.#send(statement, params);
     const wasPrepared = named!.isPrepared(name);
-    return this.#send(statement, params, name, (error) => {
+    const recover: Naming['recover'] = (error) => {
       if (!isStale(error) && !(wasPrepared && mayHaveOldTypes(error))) return undefined;
       named!.forgetAll();
       blameOnPreparing(error);
       // Do not retry inside a transaction: the failure has aborted the earlier work, and a retry would hide that.
       return inTransaction ? undefined : this.#send(statement, params);
-    });
+    };
+    return this.#send(statement, params, { name, recover });
   }
 
-  async describe({ sql }: Statement, params: Row): Promise<readonly ResultColumn[]> {
-    return (await this.#send({ sql: `select * from (${sql}) q limit 0`, wantsColumns: true }, params))
-      .columns!;
+  async describe({ sql, setting }: Statement, params: Row): Promise<readonly ResultColumn[]> {
+    return (
+      await this.#send({ sql: `select * from (${sql}) q limit 0`, wantsColumns: true, setting }, params)
+    ).columns!;
   }
 
   /**
@@ -76,7 +80,7 @@ export class PostgresConnection implements Connection {
    * statements outside a transaction, it is declared WITH HOLD so that it survives the commit.
    */
   async openCursor(statement: Statement, params: Row, sharing: ConnectionSharing): Promise<Cursor> {
-    const { sql } = withJsonNumbers(statement, params, syntax);
+    const { sql, setting } = withJsonNumbers(statement, params, syntax);
     const name = `stardust_cursor_${++cursorCount}`;
     const ownsTransaction = sharing === 'none';
     const close = async (): Promise<void> =>
@@ -86,14 +90,21 @@ export class PostgresConnection implements Connection {
     if (ownsTransaction) await this.#send({ sql: 'begin read only' });
     try {
       await this.#send(
-        { sql: `declare ${name} no scroll cursor ${sharing === 'statements' ? 'with hold ' : ''}for ${sql}` },
+        {
+          sql: `declare ${name} no scroll cursor ${sharing === 'statements' ? 'with hold ' : ''}for ${sql}`,
+          setting,
+        },
         params,
       );
     } catch (error) {
       if (ownsTransaction) await close().catch(() => (this.isBroken = true));
       throw error;
     }
-    return { read: (count) => this.#send({ sql: `fetch ${count} from ${name}`, wantsColumns: true }), close };
+    // Policies are evaluated as the rows are fetched, so each FETCH needs the setting that the cursor was opened with.
+    return {
+      read: (count) => this.#send({ sql: `fetch ${count} from ${name}`, wantsColumns: true, setting }),
+      close,
+    };
   }
 
   inTransaction(): boolean | undefined {
@@ -117,15 +128,21 @@ export class PostgresConnection implements Connection {
     this.#client.connection?.stream?.destroy();
   }
 
-  #send(
-    statement: Statement,
-    values: Row = [],
-    name?: string,
-    recover?: (error: NativeError) => Promise<Result> | undefined,
-  ): Promise<Result> {
+  #send(statement: Statement, values: Row = [], naming?: Naming): Promise<Result> {
+    if (!statement.setting) return this.#submit(statement, values, naming);
+    this.#localSettings ??= new LocalSettings(
+      this.#client,
+      this.#status,
+      (...args) => this.#submit(...args),
+      () => (this.isBroken = true),
+    );
+    return this.#localSettings.run(statement, statement.setting, values, naming);
+  }
+
+  #submit(statement: Statement, values: Row = [], naming?: Naming, maker = this.#query): Promise<Result> {
     const timeout = this.#queryTimeout;
     const running = new Promise<Result>((resolve, reject) => {
-      const query = this.#query(statement, values, name);
+      const query = maker(statement, values, naming?.name);
       // Disable pg's query timeout in favour of ours. pg's only stops waiting, and the statement still commits.
       if (timeout) query.query_timeout = LONGEST_TIMER;
       this.#client.query(query, (error, result) => {
@@ -134,7 +151,7 @@ export class PostgresConnection implements Connection {
         if (!error) return resolve(this.#resultOf(result, statement, query.sink));
         // The server ignores pg's Sync message during a COPY, so send another or it would wait for ever.
         if (isRefusedCopy(error)) this.#client.connection?.sync?.();
-        const retried = recover?.(error);
+        const retried = naming?.recover(error);
         if (retried) resolve(retried);
         else reject(error);
       });

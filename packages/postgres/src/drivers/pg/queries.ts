@@ -19,9 +19,14 @@ interface DriverQuery {
   submit(wire: object): unknown;
   handleRowDescription(message: { readonly fields: readonly NativeField[] }): void;
   handleDataRow(message: { readonly fields: unknown[] }): void;
+  handleCommandComplete(message: object, wire: object): void;
 }
 
 type DriverQueryClass = new (text: string) => DriverQuery;
+
+export type LeanQueryClass = new (
+  ...args: Parameters<QueryMaker>
+) => DriverQuery & ReturnType<QueryMaker> & { values: Row };
 
 const plainQuery: QueryMaker = ({ sql }, params, name) => ({
   text: sql,
@@ -37,12 +42,17 @@ function parameterOf(param: unknown): unknown {
   return Array.isArray(param) ? arrayText(param) : param;
 }
 
-const leanMakers = new WeakMap<DriverQueryClass, QueryMaker>();
+const leanClasses = new WeakMap<DriverQueryClass, LeanQueryClass>();
 
-/** Returns `leanQuery`'s maker if the client's pg has the internals it needs, or else one for pg's documented API. */
+/** Returns a maker of lean queries if the client's pg has the internals they need, or else one for pg's documented API. */
 export function queryMakerFor(client: NativeClient): QueryMaker {
+  const Lean = leanQueryClassFor(client);
+  return Lean ? (statement, params, name) => new Lean(statement, params, name) : plainQuery;
+}
+
+export function leanQueryClassFor(client: NativeClient): LeanQueryClass | undefined {
   const { Query } = client.constructor as { Query?: DriverQueryClass };
-  return Query && canBeLean(Query) ? getOrCreate(leanMakers, Query, () => leanQuery(Query)) : plainQuery;
+  return Query && canBeLean(Query) ? getOrCreate(leanClasses, Query, () => leanQuery(Query)) : undefined;
 }
 
 function canBeLean(Query: DriverQueryClass): boolean {
@@ -55,7 +65,7 @@ function canBeLean(Query: DriverQueryClass): boolean {
  * Makes queries that parse each row in place and skip the columns that stay text. pg's own Query would copy every row
  * and emit an event for it.
  */
-function leanQuery(Query: DriverQueryClass): QueryMaker {
+function leanQuery(Query: DriverQueryClass): LeanQueryClass {
   class LeanQuery extends Query {
     // The whole config is in fields, because a tracing agent may copy the query into a plain object for pg to read.
     readonly rowMode = 'array';
@@ -98,5 +108,5 @@ function leanQuery(Query: DriverQueryClass): QueryMaker {
       else this._result.rows.push(row);
     }
   }
-  return (statement, params, name) => new LeanQuery(statement, params, name);
+  return LeanQuery;
 }

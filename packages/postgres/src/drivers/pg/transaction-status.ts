@@ -15,8 +15,16 @@ export class TransactionStatus {
   }
 
   get isOpen(): boolean | undefined {
-    const status = this.#heard ?? this.#client.getTransactionStatus?.();
+    const status = this.#status;
     return status ? status !== 'I' : undefined;
+  }
+
+  get hasFailed(): boolean {
+    return this.#status === 'E';
+  }
+
+  get #status(): string | null | undefined {
+    return this.#heard ?? this.#client.getTransactionStatus?.();
   }
 
   /**
