@@ -16,7 +16,6 @@ const results = await measure(options);
 if (options.rounds === 0) {
   console.log('Every result equals that of the floor.');
 } else {
-  const report = sections(results, options);
-  console.log(Object.values(report).filter(Boolean).join('\n\n'));
-  if (options.write) await record(results, report);
+  console.log(Object.values(sections(results, options)).filter(Boolean).join('\n\n'));
+  if (options.write) await record(results, options);
 }

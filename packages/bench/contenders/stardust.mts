@@ -1,12 +1,17 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type * as Orm from 'stardust-orm';
-import type * as Postgres from 'stardust-orm/postgres';
-import type * as Sqlite from 'stardust-orm/sqlite';
-import type { LoadOptions, NewSale, Open, Operations } from '../src/types.mjs';
+import type { DatabaseName, LoadOptions, NewSale, Open, Operations } from '../src/types.mjs';
 import { openDriver } from './drivers.mjs';
 
 const require = createRequire(import.meta.url);
+
+const DIALECTS = {
+  sqlite: ['sqlite', 'SqliteDialect'],
+  postgres: ['postgres', 'PostgresDialect'],
+  mysql: ['mysql', 'MysqlDialect'],
+  mariadb: ['mysql', 'MariadbDialect'],
+} as const;
 
 const CATALOGUE_SQL = `
   select ar.artist_id, ar.name, al.album_id as al_album_id, al.title as al_title, al.artist_id as al_artist_id,
@@ -182,7 +187,7 @@ function defineEntities({ defineEntity, Column, Id, ManyToOne, OneToMany }: type
   ];
 }
 
-function operations(dao: Orm.DaoManager): Required<Operations> {
+function operations(dao: Orm.DaoManager, database: DatabaseName): Required<Operations> {
   const insertSales = async (rows: NewSale[]) =>
     (await dao.insert(rows.map((row) => new Sale(row)))).map((sale) => sale.saleId);
   return {
@@ -237,18 +242,25 @@ function operations(dao: Orm.DaoManager): Required<Operations> {
     /** The number is in the text, so each is a shape of its own. */
     trackByShape: (number) =>
       dao.newQuery(Track).filterBy(`trackId = ? and bytes > -${number}`, 1).uniqueValue(),
-    preparedOnServer: () => dao.executor.queryFor('integer', 'select count(*) from pg_prepared_statements'),
+    preparedOnServer: async () =>
+      database === 'postgres'
+        ? dao.executor.queryFor('integer', 'select count(*) from pg_prepared_statements')
+        : Number((await dao.executor.query("show global status like 'Prepared_stmt_count'"))[0]!.Value),
   };
 }
 
 export function load({ database, build }: LoadOptions): Open {
   const orm = require(join(build, 'orm/index.js')) as typeof Orm;
-  const { SqliteDialect, PostgresDialect } = require(
-    join(build, `orm/src/entries/${database}.js`),
-  ) as typeof Sqlite & typeof Postgres;
-  const Dialect = database === 'sqlite' ? SqliteDialect : PostgresDialect;
+  const [entry, name] = DIALECTS[database];
+  const dialects = require(join(build, `orm/src/entries/${entry}.js`)) as Record<
+    typeof name,
+    new () => Orm.Dialect
+  >;
   return (location) =>
     operations(
-      new orm.DaoManager(openDriver(database, location), new Dialect(), { entities: defineEntities(orm) }),
+      new orm.DaoManager(openDriver(database, location), new dialects[name](), {
+        entities: defineEntities(orm),
+      }),
+      database,
     );
 }

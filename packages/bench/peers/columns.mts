@@ -74,8 +74,11 @@ interface Column {
   nullable: boolean;
 }
 
-/** Both databases limit the parameters of one statement. */
+/** Each database limits the parameters of one statement. */
 export const ROWS_PER_INSERT = 1000;
+
+/** On MySQL and MariaDB, an insert reports its first key, and the others follow it. */
+export const keysFrom = (first: number | bigint, rows: object[]) => rows.map((_, at) => Number(first) + at);
 
 export const snakeCase = (name: string) => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 

@@ -3,6 +3,7 @@ import type { DatabaseName, LoadOptions, Open, Operations } from '../src/types.m
 import { importDrizzle } from './drizzle-common.mjs';
 import { open } from './drizzle-next.mjs';
 import type { Drizzle, OnSqlite, SqliteDb } from './drizzle-types.mjs';
+import { withoutJsonGraphs } from './json-graphs.mjs';
 
 type Opened = ReturnType<typeof open>;
 type Queries = Opened['queries'];
@@ -43,14 +44,14 @@ function operations(
     };
   }
   // There is no bulk insert here: a statement prepared on the pool would run outside the transaction.
-  return {
+  return withoutJsonGraphs(database, {
     trackByKey: async (id) => (await trackByKey.execute({ id }))[0],
     trackPage: (filter) => trackPage.execute(filter),
     allTracks: () => allTracks.execute(),
     catalogue: () => catalogue.execute(),
     invoicePage: (offset) => invoicePage.execute({ offset }),
     updateTrack: (change) => updateTrack.execute(change),
-  };
+  });
 }
 
 export async function load({ database }: LoadOptions): Promise<Open> {

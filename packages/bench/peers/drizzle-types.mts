@@ -1,7 +1,8 @@
-// One body of code serves two versions and two dialects, whose declarations have no common type. It is checked
-// against version 1.0 on PostgreSQL, and the little that SQLite adds is declared here.
+// One body of code serves two versions and three dialects, whose declarations have no common type. It is checked
+// against version 1.0 on PostgreSQL, and the little that SQLite and MySQL add is declared here.
 import type { RunResult } from 'better-sqlite3';
 import type * as Orm from 'drizzle-orm-next';
+import type * as Mysql from 'drizzle-orm-next/mysql-core';
 import type * as Driver from 'drizzle-orm-next/node-postgres';
 import type * as Pg from 'drizzle-orm-next/pg-core';
 import type * as Sqlite from 'drizzle-orm-next/sqlite-core';
@@ -51,3 +52,10 @@ export type OnSqlite<Query> = Query & {
   all(values?: object): RowOf<Query>[];
   run(values?: object): RunResult;
 };
+
+export type MysqlCore = typeof Mysql;
+
+/** MySQL has no RETURNING, so an insert gives its keys by a method of its own. */
+export interface OnMysql<Returning> {
+  $returningId(): Returning;
+}

@@ -1,7 +1,7 @@
 import type * as Orm from 'drizzle-orm';
 import type * as Driver from 'drizzle-orm/node-postgres';
 import type { AnyPgColumn, PgTableWithColumns } from 'drizzle-orm/pg-core';
-import { openDriver, type Connections } from '../contenders/drivers.mjs';
+import { isMysql, openDriver, type Connections } from '../contenders/drivers.mjs';
 import type { LoadOptions, Open } from '../src/types.mjs';
 import type { Row, TableName } from './columns.mjs';
 import { defineTables, flatQueries, importDrizzle, perCallOperations } from './drizzle-common.mjs';
@@ -60,14 +60,16 @@ export async function load({ database }: LoadOptions): Promise<Open> {
     const tables = defineTables(core, database) as unknown as StableTables;
     const db = drizzle(openDriver(database, location) as Connections['postgres'], {
       schema: { ...tables, ...defineRelations(orm, tables) },
+      ...(isMysql(database) && { mode: database === 'mariadb' ? 'planetscale' : 'default' }),
     });
-    return perCallOperations(db as unknown as Db, database, tables as unknown as Tables, {
+    const catalogue = () =>
+      db.query.artist.findMany({
+        with: { albums: { with: { tracks: true } } },
+        orderBy: tables.artist.artistId,
+      });
+    const operations = perCallOperations(db as unknown as Db, database, tables as unknown as Tables, {
       ...flatQueries(db as unknown as Db, orm as unknown as Drizzle['orm'], tables as unknown as Tables),
-      catalogue: () =>
-        db.query.artist.findMany({
-          with: { albums: { with: { tracks: true } } },
-          orderBy: tables.artist.artistId,
-        }),
+      catalogue,
       invoicePage: (offset) =>
         db.query.invoice.findMany({
           with: { customer: true, lines: { with: { track: true } } },
@@ -76,5 +78,7 @@ export async function load({ database }: LoadOptions): Promise<Open> {
           offset,
         }),
     });
+    // The mode for PlanetScale avoids LATERAL, so MariaDB can run a graph that has no to-one.
+    return { ...operations, catalogue };
   };
 }

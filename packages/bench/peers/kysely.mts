@@ -1,15 +1,17 @@
 import type { ExpressionBuilder, Generated, Kysely, SelectQueryBuilder } from 'kysely';
 import type * as PostgresHelpers from 'kysely/helpers/postgres';
-import { chunksOf, openDriver, type Connections } from '../contenders/drivers.mjs';
-import type { LoadOptions, Open, Operations } from '../src/types.mjs';
+import { chunksOf, isMysql, openDriver } from '../contenders/drivers.mjs';
+import type { DatabaseName, LoadOptions, Open, Operations } from '../src/types.mjs';
 import {
   ROWS_PER_INSERT,
+  keysFrom,
   mapColumns,
   mapTables,
   type Columns,
   type Row,
   type TableName,
 } from './columns.mjs';
+import { withoutJsonGraphs } from './json-graphs.mjs';
 
 type SnakeCase<Name> = Name extends `${infer First}${infer Rest}`
   ? `${First extends Lowercase<First> ? First : `_${Lowercase<First>}`}${SnakeCase<Rest>}`
@@ -29,7 +31,7 @@ type Aliased<Property> = Property extends string
     : `${SnakeCase<Property>} as ${Property}`
   : never;
 
-/** The helpers for SQLite have the same signatures. */
+/** The helpers for SQLite and MySQL have the same signatures. */
 type Helpers = typeof PostgresHelpers;
 
 /** Aliases give camelCase names at no cost for each row, which CamelCasePlugin would not. */
@@ -39,7 +41,11 @@ const COLUMNS = mapTables((table) =>
   ),
 ) as { [Table in TableName]: Aliased<keyof Columns[Table]>[] };
 
-function operations(db: Kysely<Schema>, { jsonArrayFrom, jsonObjectFrom }: Helpers): Operations {
+function operations(
+  db: Kysely<Schema>,
+  { jsonArrayFrom, jsonObjectFrom }: Helpers,
+  database: DatabaseName,
+): Operations {
   const tracks = <Outer extends keyof Schema = never>(
     from: Kysely<Schema> | ExpressionBuilder<Schema, Outer> = db,
   ) =>
@@ -127,8 +133,10 @@ function operations(db: Kysely<Schema>, { jsonArrayFrom, jsonObjectFrom }: Helpe
             unit_price: unitPrice,
             quantity,
           }));
-          for (const row of await tx.insertInto('sale').values(rows).returning('sale_id').execute())
-            keys.push(row.sale_id);
+          const insert = tx.insertInto('sale').values(rows);
+          if (isMysql(database))
+            keys.push(...keysFrom((await insert.executeTakeFirstOrThrow()).insertId!, rows));
+          else for (const row of await insert.returning('sale_id').execute()) keys.push(row.sale_id);
         }
         return keys;
       }),
@@ -142,14 +150,16 @@ const parseJson = <Value,>(value: Value) =>
   typeof value === 'string' ? (JSON.parse(value) as Value) : value;
 
 export async function load({ database }: LoadOptions): Promise<Open> {
-  const { Kysely, PostgresDialect, SqliteDialect } = await import('kysely');
-  const helpers = (await import(`kysely/helpers/${database}`)) as Helpers;
-  return (location) => {
-    const driver = openDriver(database, location);
-    const dialect =
-      database === 'sqlite'
-        ? new SqliteDialect({ database: driver as Connections['sqlite'] })
-        : new PostgresDialect({ pool: driver as Connections['postgres'] });
-    return operations(new Kysely<Schema>({ dialect }), helpers);
+  const { Kysely, MysqlDialect, PostgresDialect, SqliteDialect } = await import('kysely');
+  const helpers = (await import(`kysely/helpers/${isMysql(database) ? 'mysql' : database}`)) as Helpers;
+  const dialectOn = (location: string) => {
+    if (database === 'sqlite') return new SqliteDialect({ database: openDriver(database, location) });
+    if (database === 'postgres') return new PostgresDialect({ pool: openDriver(database, location) });
+    return new MysqlDialect({ pool: openDriver(database, location) });
   };
+  return (location) =>
+    withoutJsonGraphs(
+      database,
+      operations(new Kysely<Schema>({ dialect: dialectOn(location) }), helpers, database),
+    );
 }

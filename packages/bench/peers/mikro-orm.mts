@@ -1,7 +1,7 @@
 import type * as Mikro from '@mikro-orm/postgresql';
-import { POOL_OPTIONS, SQLITE_SETUP, chunksOf } from '../contenders/drivers.mjs';
-import type { LoadOptions, Open, Operations } from '../src/types.mjs';
-import { ROWS_PER_INSERT, mapColumns, snakeCase, type TableName } from './columns.mjs';
+import { POOL_OPTIONS, SQLITE_SETUP, chunksOf, isMysql } from '../contenders/drivers.mjs';
+import type { DatabaseName, LoadOptions, Open, Operations } from '../src/types.mjs';
+import { ROWS_PER_INSERT, keysFrom, mapColumns, snakeCase, type TableName } from './columns.mjs';
 
 // The fields have `declare`, since a real field would add work to each `new`.
 class Artist {
@@ -133,7 +133,7 @@ function defineEntities({ EntitySchema }: typeof Mikro) {
 }
 
 /** Each call forks the manager, as each request would, so that nothing comes from the identity map. */
-function operations({ em }: Mikro.MikroORM): Operations {
+function operations({ em }: Mikro.MikroORM, database: DatabaseName): Operations {
   const catalogue = (strategy: Strategy) => () =>
     em.fork().findAll(Artist, { populate: ['albums.tracks'], orderBy: { artistId: 'asc' }, strategy });
   const invoicePage = (strategy: Strategy) => (offset: number) =>
@@ -164,8 +164,9 @@ function operations({ em }: Mikro.MikroORM): Operations {
         const keys: number[] = [];
         // insertMany gives only the first key of plain rows.
         for (const batch of chunksOf(sales, ROWS_PER_INSERT)) {
-          const { rows } = await tx.createQueryBuilder(Sale).insert(batch).execute('run');
-          for (const row of rows as { sale_id: number }[]) keys.push(row.sale_id);
+          const { rows, insertId } = await tx.createQueryBuilder(Sale).insert(batch).execute('run');
+          if (isMysql(database)) keys.push(...keysFrom(insertId, batch));
+          else for (const row of rows as { sale_id: number }[]) keys.push(row.sale_id);
         }
         return keys;
       }),
@@ -183,9 +184,9 @@ export function readProperty(entity: Record<string, unknown>, property: string):
 }
 
 export async function load({ database }: LoadOptions): Promise<Open> {
-  // Both drivers' packages have the same interface, as far as it is used here.
+  // The drivers' packages have the same interface, as far as it is used here.
   const mikro = (await import(
-    database === 'sqlite' ? '@mikro-orm/sqlite' : '@mikro-orm/postgresql'
+    `@mikro-orm/${database === 'postgres' ? 'postgresql' : database}`
   )) as typeof Mikro;
   return async (location) => {
     const orm = await mikro.MikroORM.init({
@@ -193,6 +194,6 @@ export async function load({ database }: LoadOptions): Promise<Open> {
       ...(database === 'sqlite' ? { dbName: location } : { clientUrl: location, pool: POOL_OPTIONS }),
     });
     if (database === 'sqlite') await orm.em.getConnection().execute(SQLITE_SETUP);
-    return operations(orm);
+    return operations(orm, database);
   };
 }

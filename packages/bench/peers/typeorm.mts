@@ -1,6 +1,13 @@
 import { createRequire } from 'node:module';
 import type * as TypeOrm from 'typeorm';
-import { POOL_OPTIONS, SQLITE_SETUP, chunksOf, type Connections } from '../contenders/drivers.mjs';
+import {
+  MYSQL_POOL_OPTIONS,
+  POOL_OPTIONS,
+  SQLITE_SETUP,
+  chunksOf,
+  isMysql,
+  type Connections,
+} from '../contenders/drivers.mjs';
 import type { DatabaseName, LoadOptions, Open, Operations } from '../src/types.mjs';
 import { ROWS_PER_INSERT, mapColumns, snakeCase, type Kind, type TableName } from './columns.mjs';
 
@@ -89,7 +96,7 @@ function defineEntities({ EntitySchema }: typeof TypeOrm, database: DatabaseName
     integer: { type: 'integer' },
     string: { type: 'varchar' },
     money: { type: 'numeric', precision: 10, scale: 2 },
-    timestamp: { type: database === 'sqlite' ? 'datetime' : 'timestamp' },
+    timestamp: { type: database === 'postgres' ? 'timestamp' : 'datetime' },
   };
   const entity = (target: new () => object, table: TableName, relations?: Record<string, Relation>) =>
     new EntitySchema<Record<string, unknown>>({
@@ -186,7 +193,9 @@ export function load({ database }: LoadOptions): Open {
             database: location,
             prepareDatabase: (db: Connections['sqlite']) => void db.exec(SQLITE_SETUP),
           }
-        : { type: 'postgres', url: location, extra: POOL_OPTIONS }),
+        : isMysql(database)
+          ? { type: database, url: location, extra: MYSQL_POOL_OPTIONS }
+          : { type: 'postgres', url: location, extra: POOL_OPTIONS }),
     });
     return operations(await source.initialize(), typeorm);
   };

@@ -9,7 +9,7 @@ const GENRES = 25;
 const SYLLABLES = 'ba ce di fo gu ha jé ki lo mu na pe ri so tu va wen xor yal zim'.split(' ');
 
 /** The same statements make the tables for every contender, so none gains by its own indexes. */
-export function schemaSql(identity: string) {
+export function schemaSql(identity: string, timestamp = 'timestamp') {
   return `
     create table artist (artist_id integer primary key, name varchar(120) not null);
     create table album (
@@ -25,7 +25,7 @@ export function schemaSql(identity: string) {
       email varchar(60) not null, support_rep_id integer not null);
     create table invoice (
       invoice_id integer primary key, customer_id integer not null references customer,
-      invoice_date timestamp not null, billing_address varchar(70) not null, billing_city varchar(40) not null,
+      invoice_date ${timestamp} not null, billing_address varchar(70) not null, billing_city varchar(40) not null,
       billing_state varchar(40), billing_country varchar(40) not null, billing_postal_code varchar(10),
       total numeric(10, 2) not null);
     create table invoice_line (

@@ -3,13 +3,20 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
+import mysql2 from 'mysql2/promise';
 import pg from 'pg';
 import { generateRows, schemaSql } from './data.mjs';
 import { inRepository } from './paths.mjs';
-import type { Awaitable, DatabaseName, Store } from './types.mjs';
+import type { Awaitable, DatabaseName, MysqlName, Store } from './types.mjs';
 
-interface PostgresTooling {
-  startPostgres(): Promise<{ url: string; destroy(): Promise<void> }>;
+interface Tooling {
+  startPostgres(): Promise<StartedServer>;
+  startMysql(database: MysqlName): Promise<StartedServer>;
+}
+
+interface StartedServer {
+  url: string;
+  destroy(): Promise<void>;
 }
 
 interface Server {
@@ -24,9 +31,10 @@ interface Database {
   start(): Promise<Server>;
 }
 
-const { startPostgres } = createRequire(import.meta.url)(
-  inRepository('packages/testkit/tooling/postgres-server.cjs'),
-) as PostgresTooling;
+const tooling = (file: string): unknown =>
+  createRequire(import.meta.url)(inRepository(`packages/testkit/tooling/${file}`));
+const { startPostgres } = tooling('postgres-server.cjs') as Pick<Tooling, 'startPostgres'>;
+const { startMysql } = tooling('mysql-server.cjs') as Pick<Tooling, 'startMysql'>;
 
 const ROWS_PER_INSERT = 500;
 
@@ -99,7 +107,48 @@ const postgres: Database = {
   },
 };
 
-export const DATABASES: Record<DatabaseName, Database> = { sqlite, postgres };
+/** MySQL ignores a foreign key that is written on its column, and its TIMESTAMP ends in 2038. */
+const MYSQL_SCHEMA = schemaSql('integer auto_increment primary key', 'datetime').replace(
+  /(\w+) integer not null references (\w+)/g,
+  '$1 integer not null, foreign key ($1) references $2 ($1)',
+);
+
+const mysqlFamily = (database: MysqlName, title: string, collation: string): Database => ({
+  title,
+  noise: 0.2,
+  async start() {
+    const server = await startMysql(database);
+    return {
+      async create(name) {
+        const client = await mysql2.createConnection({ uri: server.url, multipleStatements: true });
+        client.on('error', () => {});
+        await client.query(`create database ${name} collate ${collation}; use ${name}; ${MYSQL_SCHEMA}`);
+        const rows = async (sql: string) => (await client.query({ sql, rowsAsArray: true }))[0] as unknown[];
+        const [[version]] = (await rows('select version()')) as [[string]];
+        return {
+          location: Object.assign(new URL(server.url), { pathname: name }).href,
+          version: version.split('-')[0]!,
+          placeholder: () => '?',
+          run: (sql, values) => client.query(sql, values),
+          rows,
+          settle: () => client.query('analyze table artist, album, track, customer, invoice, invoice_line'),
+          emptySales: () => client.query('truncate sale'),
+          // InnoDB purges old rows by itself, and cannot be asked to.
+          tidyTracks: () => undefined,
+          close: () => client.end(),
+        };
+      },
+      stop: () => server.destroy(),
+    };
+  },
+});
+
+export const DATABASES: Record<DatabaseName, Database> = {
+  sqlite,
+  postgres,
+  mysql: mysqlFamily('mysql', 'MySQL', 'utf8mb4_0900_bin'),
+  mariadb: mysqlFamily('mariadb', 'MariaDB', 'utf8mb4_nopad_bin'),
+};
 
 async function fill(store: Store, scale: number) {
   for (const [table, rows] of Object.entries(generateRows(scale))) {

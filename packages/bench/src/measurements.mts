@@ -155,7 +155,7 @@ export async function measure(options: Options) {
   const wants = (extra: Extra) => options.extras.includes(extra) && options.rounds > 0;
   const results: Results = {};
   for (const database of options.databases) {
-    const workloads = options.workloads.filter(({ only = database }) => only === database);
+    const workloads = options.workloads.filter(({ only }) => only?.includes(database) ?? true);
     results[database] = await withDatabase(database, async (seed) => {
       const store = await seed(1);
       return {

@@ -5,6 +5,7 @@ import { CONTENDERS } from './contenders.mjs';
 import { DATABASES } from './databases.mjs';
 import { keysOf } from './keys.mjs';
 import { inRepository } from './paths.mjs';
+import { PAIRS } from './record.mjs';
 import type { ContenderId, DatabaseName, Extra, Options, WorkloadId } from './types.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
@@ -55,8 +56,7 @@ export function parseOptions(): Options {
         .default(inRepository('dist'), 'dist'),
     )
     .addOption(
-      new Option('--write', 'record a whole run in docs/performance.md and docs/performance.svg').conflicts([
-        'database',
+      new Option('--write', 'record a whole run in docs/performance.md and its charts').conflicts([
         'workload',
         'contender',
         'check',
@@ -67,6 +67,11 @@ export function parseOptions(): Options {
   const build = resolve(flags.build);
   if (!existsSync(join(build, 'orm/index.js')))
     command.error(`error: ${build} holds no build of the library.`);
+  const split = PAIRS.find(
+    ({ databases }) => new Set(databases.map((name) => database?.includes(name))).size > 1,
+  );
+  if (flags.write && split)
+    command.error(`error: --write records ${split.databases.join(' and ')} together.`);
   const needed = ['floor', ...(flags.profile ? ['stardust'] : [])];
   return {
     ...flags,

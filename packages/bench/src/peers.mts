@@ -1,11 +1,12 @@
 import { execSync } from 'node:child_process';
 import { existsSync, readFileSync, readdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { DRIVER_NAMES } from '../contenders/drivers.mjs';
 import { PEER_VERSIONS, versionOf } from './contenders.mjs';
 import { inRepository } from './paths.mjs';
 
 const FOLDER = inRepository('packages/bench/peers');
-const DRIVERS = ['better-sqlite3', 'pg'];
+const DRIVERS = Object.values(DRIVER_NAMES);
 
 function isInstalled(name: string) {
   const manifest = join(FOLDER, 'node_modules', name, 'package.json');

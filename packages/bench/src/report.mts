@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { arch, availableParallelism, cpus, totalmem, type } from 'node:os';
+import { DRIVER_NAMES } from '../contenders/drivers.mjs';
 import { CONTENDERS } from './contenders.mjs';
 import { DATABASES } from './databases.mjs';
 import { entriesOf, keysOf } from './keys.mjs';
@@ -64,7 +65,7 @@ function speedTable(database: DatabaseName, { speed }: DatabaseResults) {
 }
 
 function startupTable(database: DatabaseName, { startup = {} }: DatabaseResults) {
-  const driver = database === 'sqlite' ? 'better-sqlite3' : 'pg';
+  const driver = DRIVER_NAMES[database];
   const rows = CONTENDERS.filter(({ id }) => startup[id]).map(({ id, title }) => {
     const { driverMs, importMs, importShare, firstQueryMs } = startup[id]!;
     if (id === 'floor') return [`${driver} alone`, duration(driverMs), ABSENT, duration(firstQueryMs)];
@@ -78,7 +79,10 @@ function startupTable(database: DatabaseName, { startup = {} }: DatabaseResults)
   });
   // better-sqlite3 loads its native code on first use, so a share of its import would say nothing.
   const shown = (row: string[]) => (database === 'sqlite' ? row.toSpliced(2, 1) : row);
-  return table(shown([DATABASES[database].title, 'Import', 'Share of pg', 'First query']), rows.map(shown));
+  return table(
+    shown([DATABASES[database].title, 'Import', `Share of ${driver}`, 'First query']),
+    rows.map(shown),
+  );
 }
 
 function scaleTable(database: DatabaseName, { scale = {} }: DatabaseResults) {
@@ -122,7 +126,7 @@ function shapesTable(database: DatabaseName, { shapes }: DatabaseResults) {
     [
       row('Heap', 'heapUsed', megabytes),
       row('Resident memory', 'rss', megabytes),
-      ...(database === 'postgres' ? [row('Prepared on the server', 'prepared', String)] : []),
+      ...(database === 'sqlite' ? [] : [row('Prepared on the server', 'prepared', String)]),
     ],
   );
 }
@@ -134,8 +138,7 @@ function machine(results: Results, { rounds }: Options) {
   const software = [
     `Node.js ${process.versions.node}`,
     ...entriesOf(results).map(([database, result]) => `${DATABASES[database].title} ${result.version}`),
-    version('better-sqlite3'),
-    version('pg'),
+    ...new Set(keysOf(results).map((database) => version(DRIVER_NAMES[database]))),
   ];
   const cores = `${availableParallelism()} of ${cpus().length} cores in use, ${cpus()[0]?.model.trim()}`;
   const hardware = `${cores}, ${Math.round(totalmem() / 2 ** 30)} GB, ${type()} ${arch()}`;

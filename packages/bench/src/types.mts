@@ -1,6 +1,8 @@
 export type Awaitable<Value> = Value | PromiseLike<Value>;
 
-export type DatabaseName = 'sqlite' | 'postgres';
+export type MysqlName = 'mysql' | 'mariadb';
+
+export type DatabaseName = 'sqlite' | 'postgres' | MysqlName;
 
 /** A seeded database. The parent process reaches it through these methods, and a contender by `location`. */
 export interface Store {
@@ -78,10 +80,10 @@ export interface Operations {
   trackByKey: (id: number) => FoundTrack;
   trackPage: (filter: TrackFilter) => Entities;
   allTracks: () => Entities;
-  catalogue: () => Entities;
+  catalogue?: () => Entities;
   catalogueByJoin?: () => Entities;
   catalogueByOwnSql?: () => Entities;
-  invoicePage: (offset: number) => Entities;
+  invoicePage?: (offset: number) => Entities;
   invoicePageByJoin?: (offset: number) => Entities;
   insertSales?: (sales: NewSale[]) => Keys;
   insertSalesInBatches?: (sales: NewSale[]) => Keys;
@@ -108,7 +110,7 @@ export interface Workload<Name extends OperationName = OperationName> {
   warmUp: number;
   checkedCalls: number;
   callsPerRound?: number;
-  only?: DatabaseName;
+  only?: DatabaseName[];
   targets?: Record<DatabaseName, number>;
   needsNewInputs?: boolean;
   ignoresResult?: boolean;

@@ -113,7 +113,7 @@ const commands: Commands = {
     return {
       heapUsed,
       rss,
-      prepared: database === 'postgres' ? (await operations.preparedOnServer!())! : 0,
+      prepared: database === 'sqlite' ? 0 : (await operations.preparedOnServer!())!,
     };
   },
 };

@@ -32,7 +32,7 @@ function sales(_call: number, scale: number) {
   return salesByScale.get(scale)!;
 }
 
-const targets = (sqlite: number, postgres: number) => ({ sqlite, postgres });
+const targets = (sqlite: number, postgres: number) => ({ sqlite, postgres, mysql: 1.1, mariadb: 1.1 });
 const SAME_STATEMENT = targets(1.15, 1.15);
 
 const byKey = { operation: 'trackByKey', input: trackKey, checkedCalls: 50 } as const;
@@ -68,9 +68,17 @@ const DEFINITIONS: Definition[] = [
   { id: 'W5', operation: 'invoicePage', ...invoicePage, targets: targets(1.15, 1.1) },
   { id: 'W5-join', operation: 'invoicePageByJoin', ...invoicePage, targets: SAME_STATEMENT },
   { id: 'W8', operation: 'catalogueByOwnSql', warmUp: 8, targets: SAME_STATEMENT },
-  { id: 'concurrent', ...byKey, only: 'postgres', callers: 50, cycle: 250, warmUp: 2000, checkedCalls: 200 },
+  {
+    id: 'concurrent',
+    ...byKey,
+    only: ['postgres', 'mysql', 'mariadb'],
+    callers: 50,
+    cycle: 250,
+    warmUp: 2000,
+    checkedCalls: 200,
+  },
   { id: 'W6', operation: 'insertSales', ...insert, targets: targets(0.9, 1.1) },
-  { id: 'W6-batch', operation: 'insertSalesInBatches', ...insert, only: 'sqlite' },
+  { id: 'W6-batch', operation: 'insertSalesInBatches', ...insert, only: ['sqlite'] },
   {
     id: 'W7',
     operation: 'updateTrack',
