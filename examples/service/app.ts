@@ -7,13 +7,14 @@ import {
   type DaoManager,
 } from 'stardust-orm';
 import { JsonSerializer } from 'stardust-orm/json';
-import { Car, Store } from './entities';
+import { AuditEntry, Car, Store } from './entities';
 
 const LARGEST_PAGE = 100;
 /** orderBy is safe with any text, but it would let a visitor rank the stores by their takings. */
 const PUBLIC_ORDER = /^(?:(?:model|price|store\.name)(?: desc)?(?:,|$))+$/;
 
-const publicView = new JsonSerializer().exclude('*.takings');
+const staffView = new JsonSerializer().exclude('*.orgId', '*.deletedAt');
+const publicView = staffView.exclude('*.takings');
 
 class HttpError extends Error {
   constructor(
@@ -26,6 +27,13 @@ class HttpError extends Error {
 
 export function createApp(dao: DaoManager): Express {
   const app = express().use(express.json());
+
+  // Any caller can send any header, so a real service takes the tenant from the session or token that it has verified.
+  app.use(async (request, _response, next) => {
+    const org = request.get('x-org-id') ?? '';
+    if (!/^[1-9]\d{0,8}$/.test(org)) throw new HttpError(401, 'Name your organization in X-Org-Id.');
+    await dao.withTenant(Number(org), () => next());
+  });
 
   app.post('/stores', async ({ body = {} }, response) => {
     const cars = (Array.isArray(body.cars) ? body.cars : []).map((car: Partial<Car> | null) =>
@@ -64,6 +72,19 @@ export function createApp(dao: DaoManager): Express {
     response.json(publicView.toPlain(await dao.update(car)));
   });
 
+  app.delete('/cars/:id', async ({ params }, response) => {
+    if ((await dao.deleteById(Car, Number(params.id))) === 0)
+      throw new HttpError(404, 'There is no such car.');
+    response.status(204).end();
+  });
+
+  app.post('/cars/:id/restoration', async ({ params }, response) => {
+    const car = await dao.withDeleted(() => dao.get(Car, Number(params.id)));
+    if (!car?.deletedAt) throw new HttpError(404, 'There is no such deleted car.');
+    await dao.restore(car);
+    response.json(publicView.toPlain(car));
+  });
+
   app.post('/cars/:id/sale', async ({ params }, response) => {
     const sold = await dao.transaction(async () => {
       const car = await dao.newQuery(Car).innerJoin('store').filterById(params.id).forUpdate().uniqueValue();
@@ -79,19 +100,27 @@ export function createApp(dao: DaoManager): Express {
     response.json(publicView.toPlain(sold));
   });
 
+  // Hidden rows are dropped from the result, but they would still take places, so this SQL leaves them out itself.
   app.get('/reports/dearest', async (_request, response) => {
     const stores = await dao
       .newQuery(Store)
       .backedBySql(
         `select s.*, c.car_id as c_car_id, c.model as c_model, c.price as c_price,
+                c.org_id as c_org_id, c.deleted_at as c_deleted_at,
                 rank() over (partition by s.store_id order by c.price desc) as place
-           from store s join car c on c.store_id = s.store_id`,
+           from store s join car c on c.store_id = s.store_id
+          where s.org_id = :tenant and c.deleted_at is null`,
       )
       .innerJoin('cars', 'c')
       .filterBy('place <= ?', 2)
       .orderBy('name, place')
       .list();
-    response.json(new JsonSerializer().include('cars').toPlain(stores));
+    response.json(staffView.include('cars').toPlain(stores));
+  });
+
+  app.get('/audit', async (_request, response) => {
+    const latest = await dao.newQuery(AuditEntry).orderBy('entryId desc').maxResults(LARGEST_PAGE).list();
+    response.json(staffView.toPlain(latest));
   });
 
   return app.use(sendError);

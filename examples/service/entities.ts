@@ -1,9 +1,20 @@
-import { Column, Entity, Id, ManyToOne, OneToMany, Version } from 'stardust-orm';
+import {
+  Column,
+  CreatedAt,
+  DeletedAt,
+  Entity,
+  Id,
+  ManyToOne,
+  OneToMany,
+  TenantId,
+  Version,
+} from 'stardust-orm';
 
-@Entity()
+@Entity({ indexes: [{ on: ['orgId', 'name'], unique: true }] })
 export class Store {
   @Id('integer', { generated: 'identity' }) storeId!: number;
-  @Column('string', { length: 80, unique: true }) name!: string;
+  @TenantId('integer') orgId!: number;
+  @Column('string', { length: 80 }) name!: string;
   @Column('decimal', { precision: 12, scale: 2, default: '0' }) takings!: string;
   @OneToMany(() => Car, { mappedBy: 'store' }) cars?: Car[];
 }
@@ -11,9 +22,20 @@ export class Store {
 @Entity()
 export class Car {
   @Id('integer', { generated: 'identity' }) carId!: number;
+  @TenantId('integer', { index: true }) orgId!: number;
   @Column('string', { length: 80 }) model!: string;
   @Column('decimal', { precision: 10, scale: 2, index: true }) price!: string;
   @Column('timestamptz', { nullable: true }) soldAt!: Date | null;
+  @DeletedAt() deletedAt!: Date | null;
   @ManyToOne(() => Store, { nullable: false }) store?: Store;
   @Version() version!: number;
+}
+
+@Entity()
+export class AuditEntry {
+  @Id('integer', { generated: 'identity' }) entryId!: number;
+  @TenantId('integer', { index: true }) orgId!: number;
+  @Column('string', { length: 20 }) action!: string;
+  @Column('string', { length: 80 }) subject!: string;
+  @CreatedAt() createdAt!: Date;
 }

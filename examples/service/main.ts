@@ -4,13 +4,17 @@ import { join } from 'node:path';
 import { connect } from 'stardust-orm';
 import { assertSchema, migrateUp } from 'stardust-orm/schema';
 import { createApp } from './app';
-import { Car, Store } from './entities';
+import { keepAuditLog } from './audit';
+import { AuditEntry, Car, Store } from './entities';
 
 async function main() {
-  const dao = await connect(process.env.DATABASE_URL || 'sqlite::memory:', { entities: [Store, Car] });
+  const dao = await connect(process.env.DATABASE_URL || 'sqlite::memory:', {
+    entities: [Store, Car, AuditEntry],
+  });
   // Migrations are plain SQL, so a service that runs on several databases keeps a folder for each.
   await migrateUp(dao, { dir: join(__dirname, 'migrations', dao.executor.dialect.name.toLowerCase()) });
   await assertSchema(dao);
+  keepAuditLog(dao);
 
   const server = createApp(dao).listen(Number(process.env.PORT ?? 3000), '127.0.0.1', (error) => {
     if (error) throw error;
