@@ -189,7 +189,9 @@ export class SessionManager {
     if (scope.outermost.kind === 'foreign') {
       throw new TransactionError('afterCommit cannot tell when a transaction that other code owns commits.');
     }
-    scope.afterCommit.push(callback);
+    // The transaction may have begun in another tenant's scope, or in none.
+    const rowScope = this.rowScope();
+    scope.afterCommit.push(() => this.inRowScope(rowScope, callback));
   }
 
   async unitOfWork<Value>(work: () => Value | Promise<Value>): Promise<Value> {

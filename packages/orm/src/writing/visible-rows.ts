@@ -40,13 +40,16 @@ export async function findVisible(
   const types = entity.key.map(({ type }) => type);
   const rows = await read(keys);
   const byKey = new Map(rows.map((row) => [identityOfKey(row.slice(0, types.length), types), row]));
+  // A row may hold its key in another spelling, which only the database can match.
+  const unmatched = keys.filter((key) => !byKey.has(identityOfKey(key, types)));
+  const areRespelt =
+    keys.length > 1 && rows.length > 0 && unmatched.length > 0 && (await read(unmatched)).length > 0;
   const found: (VisibleRow | undefined)[] = [];
   for (const key of keys) {
-    // A row may hold its key in another spelling, which only the database can match.
     const row =
-      keys.length === 1 || rows.length === 0
+      keys.length === 1
         ? rows[0]
-        : (byKey.get(identityOfKey(key, types)) ?? (await read([key]))[0]);
+        : (byKey.get(identityOfKey(key, types)) ?? (areRespelt ? (await read([key]))[0] : undefined));
     found.push(row && { tenant: row[types.length] });
   }
   return found;

@@ -36,7 +36,7 @@ export function isOfOtherTenant(item: WriteItem): boolean {
   );
 }
 
-/** Makes sure that a new row gets the scope's tenant, or across tenants that it names one. */
+/** Makes sure that a new row gets the scope's tenant, or across tenants that it names one or generates its own. */
 export function checkTenantOfNewRow(item: WriteItem): void {
   const { tenant } = item.entity;
   if (!tenant) return;
@@ -44,7 +44,7 @@ export function checkTenantOfNewRow(item: WriteItem): void {
     throw new ValueError(
       `${tenant.label} is not the tenant of this scope. Leave it unset, or write within acrossTenants.`,
     );
-  if (item.instance[tenant.name] == null)
+  if (item.instance[tenant.name] == null && !tenant.column.generated)
     throw new ValueError(
       `${tenant.label} is not set. Within acrossTenants, each new row must say whose it is.`,
     );
