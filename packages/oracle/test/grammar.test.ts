@@ -4,6 +4,11 @@ import { generateData, replaceData } from '../../testkit/fixtures/differential/d
 import { STORAGES, defineModel } from '../../testkit/fixtures/differential/model';
 import { Brand, Car, DEALERS, Store } from '../../testkit/fixtures/models/dealers';
 import { expectOracleSql } from '../../testkit/fixtures/oracle-grammar';
+import {
+  restrictedInserts,
+  restrictedReads,
+  restrictedWrites,
+} from '../../testkit/fixtures/restricted-statements';
 import { NUMBER, VARCHAR, oneRow, recorded } from './support';
 
 @Entity({ table: 'order', schema: 'sales' })
@@ -177,6 +182,13 @@ const FEATURES = {
         .filterBy('team.name = ?', 'a')
         .execute();
     }
+  },
+  async scopes({ dao, server }) {
+    await restrictedReads(dao);
+    const found = oneRow({ ID: [NUMBER, '1'], ORG_ID: [NUMBER, '1'] });
+    server.answer = (text, ...rest) => (text.startsWith('select') ? found : answer(text, ...rest));
+    await restrictedWrites(dao);
+    await restrictedInserts(dao);
   },
   async 'the executor'({ db }) {
     for (const mode of [{ isolation: 'serializable' }, { isolation: 'read committed' }, { readOnly: true }])

@@ -3,6 +3,7 @@ import { collect, make } from '../..';
 import { buildQuery, generateCase, withLimits } from '../../fixtures/differential/cases';
 import { STORAGES, defineModel } from '../../fixtures/differential/model';
 import { Brand, Car, DEALERS, Store } from '../../fixtures/models/dealers';
+import { restrictedInserts, restrictedReads, restrictedWrites } from '../../fixtures/restricted-statements';
 
 @Entity({ schema: 'sales', indexes: [{ on: ['placed', 'total'] }] })
 class Invoice {
@@ -177,6 +178,15 @@ export const SCENARIOS = {
     await dao.upsert(invoice(), { on: ['code'], only: ['total'] });
     await dao.insertIfAbsent([brand(1), brand(2)]);
     await dao.insertIfAbsent(invoice(), { on: ['code'] });
+  },
+  async scopes({ dao, answers }) {
+    await restrictedReads(dao);
+    answers.rows = [[1, 1]];
+    await restrictedWrites(dao);
+  },
+  async 'inserts in a scope'({ dao, answers }) {
+    answers.rows = [[1, 1]];
+    await restrictedInserts(dao);
   },
   ...Object.fromEntries(STORAGES.map((storage) => [`a hierarchy: ${storage}`, inHierarchy(storage)])),
 };

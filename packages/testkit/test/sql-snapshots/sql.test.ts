@@ -16,7 +16,7 @@ describe.each(
 )('$name', (dialect) => {
   // An Inserter's statements depend on the server's answers, so only the tests on real servers cover them.
   const names = Object.keys(SCENARIOS).filter(
-    (name) => !dialect.inserter || !['writes', 'conflicts'].includes(name),
+    (name) => !dialect.inserter || !['writes', 'conflicts', 'inserts in a scope'].includes(name),
   );
 
   test.each(names)('%s', async (name) => {
