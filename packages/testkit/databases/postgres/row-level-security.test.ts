@@ -264,6 +264,7 @@ describe('tenantSetting', () => {
         'create table own (id integer); create index concurrently on own (id); call commit_midway()',
       );
       await dao.withTenant(3, async () => {
+        await expect(db.execute('create index concurrently on own (id)')).rejects.toThrow('CONCURRENTLY');
         await db.execute('vacuum own; drop table own');
         await dao.transaction(() => db.execute('set transaction isolation level serializable; table note'));
         await expect(db.call('commit_midway')).rejects.toThrow('invalid transaction termination');
