@@ -36,15 +36,19 @@ export class Context {
     );
   }
 
-  /** Runs `work` in a scope that is made from the running call's. */
-  async inScope<Value>(
+  /** Runs `work` in a scope that is made from the running call's. It adds no promise, since each is costly in a scope. */
+  inScope<Value>(
     method: string,
     change: (scope: RowScope) => RowScope,
     work: () => Value | Promise<Value>,
   ): Promise<Value> {
-    const scope = change(this.sessions.rowScope());
-    if (typeof work !== 'function') throw new ConfigurationError(`${method} takes a function.`);
-    return await this.sessions.inRowScope(scope, async () => await work());
+    try {
+      const scope = change(this.sessions.rowScope());
+      if (typeof work !== 'function') throw new ConfigurationError(`${method} takes a function.`);
+      return this.sessions.inRowScope(scope, () => Promise.resolve(work()));
+    } catch (error) {
+      return Promise.reject(error as Error);
+    }
   }
 
   newState(target: Class, alias?: string): QueryState {

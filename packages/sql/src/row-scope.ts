@@ -46,7 +46,10 @@ export class RowScope {
     this.tenants = parts.tenants;
     this.tenant = parts.tenant;
     this.includesDeleted = parts.withDeleted;
-    this.key = `${parts.tenants} ${parts.withDeleted} ${JSON.stringify(parts.unfiltered)}`;
+    // Each request makes scopes and each query compares a key, so the usual keys are constants.
+    const { tenants, withDeleted, unfiltered } = parts;
+    const liftsNothing = !withDeleted && unfiltered.length === 0;
+    this.key = liftsNothing ? tenants : `${tenants} ${withDeleted} ${JSON.stringify(unfiltered)}`;
   }
 
   withTenant(tenant: unknown): RowScope {
@@ -122,6 +125,13 @@ export class RowScope {
   }
 
   #with(changes: Partial<ScopeParts>): RowScope {
-    return new RowScope({ ...this.#parts, ...changes });
+    const parts = this.#parts;
+    return new RowScope({
+      tenants: changes.tenants ?? parts.tenants,
+      tenant: changes.tenants ? changes.tenant : parts.tenant,
+      withDeleted: changes.withDeleted ?? parts.withDeleted,
+      unfiltered: changes.unfiltered ?? parts.unfiltered,
+      filterParams: changes.filterParams ?? parts.filterParams,
+    });
   }
 }

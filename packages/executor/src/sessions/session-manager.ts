@@ -12,6 +12,7 @@ import { DriverPicker, singleConnection } from '../connections/pools';
 import { Replicas, type ReadTarget } from './replicas';
 import { backOff, isConflict } from '../transactions/retries';
 import { ConnectionScope } from './connection-scope';
+import { enterRowScope, rowScopeOf } from './row-scopes';
 import type { Session } from './session';
 import { checkTransactionOptions, type TransactionOptions } from '../transactions/transaction-options';
 import { asRolledBack, runAfterCommit, runUnit } from '../transactions/transactions';
@@ -19,9 +20,6 @@ import { WorkCount } from './work-count';
 
 /** The scopes of the running call chain, by the driver object that each belongs to. */
 const scopes = new AsyncLocalStorage<ReadonlyMap<object, ConnectionScope | undefined>>();
-
-/** The rows that the running call chain may see, by the driver object that they are read through. */
-const rowScopes = new AsyncLocalStorage<ReadonlyMap<object, RowScope>>();
 
 /** Finds the session that the running call chain is in, and starts new ones. */
 export class SessionManager {
@@ -65,12 +63,12 @@ export class SessionManager {
   }
 
   /** The rows that the running call chain may see. */
-  readonly rowScope = (): RowScope => rowScopes.getStore()?.get(this.#source) ?? RowScope.OUTERMOST;
+  readonly rowScope = (): RowScope => rowScopeOf(this.#source);
 
   inRowScope<Value>(scope: RowScope, work: () => Value): Value {
     // Entering a scope slows every promise of the process, so a program that has none must never enter one.
     if (scope === this.rowScope()) return work();
-    return rowScopes.run(new Map(rowScopes.getStore()).set(this.#source, scope), work);
+    return enterRowScope(this.#source, scope, work);
   }
 
   /**

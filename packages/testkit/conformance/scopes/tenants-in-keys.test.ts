@@ -10,7 +10,7 @@ import {
   ValueError,
   defineEntity,
 } from 'stardust-orm';
-import { dao, make, newDao, statementsOf, useDatabase } from '../..';
+import { connectElsewhere, dao, make, newDao, statementsOf, useDatabase } from '../..';
 import { idsOf } from './models';
 
 useDatabase();
@@ -96,4 +96,16 @@ test('all tenants share one compiled query, and managers on one database share a
   const [a, b] = await Promise.all(['a', 'b'].map((org) => dao.withTenant(org, () => query.toSql())));
   expect([a.sql, a.params, b.params]).toEqual([b.sql, ['a', expect.anything()], ['b', expect.anything()]]);
   expect(await dao.withTenant('a', () => newDao().newQuery(Folder).count())).toBe(2);
+});
+
+test('each database has a scope of its own', async () => {
+  const elsewhere = await connectElsewhere();
+  const tenants = () =>
+    Promise.all([dao, elsewhere].map(async (each) => each.newQuery(Folder).toSql().params[0]));
+  await dao.withTenant('a', async () => {
+    await expect(tenants()).rejects.toThrow(/only within withTenant/);
+    expect(await elsewhere.withTenant('b', tenants)).toEqual(['a', 'b']);
+    expect(await elsewhere.withTenant('b', () => dao.withTenant('c', tenants))).toEqual(['c', 'b']);
+  });
+  await elsewhere.close();
 });
