@@ -38,7 +38,7 @@ export {
   mappableColumns,
   resultName,
 } from './src/layout/named-layout';
-export { isNarrowed, markNarrowed, narrowed, unmarkNarrowed } from './src/instances/narrowed';
+export * from './src/instances/narrowed';
 export {
   namingOf,
   type NameCase,
@@ -53,3 +53,4 @@ export { clearedColumns, isSharedColumn } from './src/metadata/shared-columns';
 export { StoredRow, storedRows } from './src/instances/stored-rows';
 export * from './src/entity-sql/row-restrictions';
 export * from './src/entity-sql/table-name';
+export * from './src/instances/stand-ins';

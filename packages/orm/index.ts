@@ -96,7 +96,14 @@ export { connect, type ConnectOptions } from './src/connect';
 export { DaoManager, type DaoOptions } from './src/dao-manager';
 export { declareDao } from './src/declare-dao';
 export { EntityDao } from './src/entity-dao';
-export type { Page } from './src/reading/pages';
+export type { Page, TwoWayPage } from './src/reading/pages';
 export type { PageOptions, QueryBuilder } from './src/builders/query-builder';
 export type { WriteEvent, WriteHooks } from './src/writing/hooks';
-export type { ConflictOptions, DeleteOptions, SaveOptions, UpdateOptions } from './src/write-options';
+export type {
+  ConflictOptions,
+  DeleteOptions,
+  SaveOptions,
+  UpdateOptions,
+  ValuesOptions,
+} from './src/write-options';
+export type { LinkChanges } from '../persistence';

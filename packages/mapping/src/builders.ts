@@ -3,8 +3,9 @@ import {
   instantiate,
   scalarsOf,
   type ClassModel,
-  type ColumnModel,
   type EmbeddedProperty,
+  type ResultLayout,
+  type ScalarProperty,
   type Values,
 } from '../../model';
 import { generate, valueReader, type ColumnType, type Reader } from '../../sql';
@@ -14,8 +15,10 @@ export type Row = readonly unknown[];
 /** Makes one object from a row. */
 export type Builder = (row: Row) => Values;
 
+type Columns = Pick<ResultLayout, 'positions' | 'loaded'>;
+
 /** Where one property comes from: a column, or several for an embedded value. */
-type PropertyReader =
+export type PropertyReader =
   | { readonly name: string; readonly position: number; readonly read: Reader; readonly type: ColumnType }
   | { readonly name: string; readonly build: (row: Row) => unknown };
 
@@ -25,37 +28,43 @@ type PropertyReader =
  */
 export function builderOf(
   model: ClassModel,
-  positions: ReadonlyMap<ColumnModel, number>,
+  layout: Columns,
   syntax: SqlSyntax,
+  added: readonly PropertyReader[] = [],
 ): Builder {
   const fields = [...model.properties.values()].flatMap((property): PropertyReader[] => {
     const { name } = property;
     if (property.kind === 'embedded') {
-      const build = embeddedBuilder(property, positions, syntax);
+      const build = embeddedBuilder(property, layout, syntax);
       return build ? [{ name, build }] : [];
     }
-    const position = property.kind === 'scalar' ? positions.get(property.column) : undefined;
+    const position = property.kind === 'scalar' ? positionOf(property, layout) : undefined;
     if (property.kind !== 'scalar' || position === undefined) return [];
     const { type, label, column } = property;
     return [{ name, position, type, read: valueReader(syntax, type, `${label} from column ${column.name}`) }];
   });
+  fields.push(...added);
   const prototype = model.create ? Object.prototype : model.class.prototype;
   return generatedBuilder(prototype, fields) ?? loopingBuilder(prototype, fields);
 }
 
+function positionOf(property: ScalarProperty, { positions, loaded }: Columns): number | undefined {
+  return (loaded?.has(property) ?? property.isSelected) ? positions.get(property.column) : undefined;
+}
+
 function embeddedBuilder(
   property: EmbeddedProperty,
-  positions: ReadonlyMap<ColumnModel, number>,
+  layout: Columns,
   syntax: SqlSyntax,
 ): ((row: Row) => unknown) | undefined {
   const scalars = scalarsOf(property);
-  if (!scalars.some(({ column }) => positions.has(column))) return undefined;
-  const draft = builderOf(property, positions, syntax);
+  if (scalars.every((scalar) => positionOf(scalar, layout) === undefined)) return undefined;
+  const draft = builderOf(property, layout, syntax);
   const build =
     property.create || property.immutable ? (row: Row): Values => instantiate(property, draft(row)) : draft;
   const stored = scalars
     .filter(({ column }) => column.formula === undefined)
-    .map(({ column }) => positions.get(column));
+    .map((scalar) => positionOf(scalar, layout));
   // If some columns were not loaded, the value must not become null: saving it would overwrite those columns.
   if (stored.length === 0 || stored.includes(undefined)) return build;
   return (row) => (stored.every((position) => row[position!] === null) ? null : build(row));

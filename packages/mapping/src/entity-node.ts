@@ -3,12 +3,13 @@ import {
   concreteClasses,
   isTablePerClass,
   keyColumns,
+  onlySortedMark,
   type EntityModel,
   type JoinLayout,
   type ResultLayout,
 } from '../../model';
 import { MappingError, identityOf, identityOfAll, valueReader } from '../../sql';
-import { builderOf, type Builder, type Row } from './builders';
+import { builderOf, type Builder, type PropertyReader, type Row } from './builders';
 import { markDraft, needsDraft } from './drafts';
 import { withNotes } from './noting';
 
@@ -45,8 +46,22 @@ export interface EntityNode {
   readonly variantOf: (row: Row) => ClassVariant | undefined;
 }
 
+/** Reads the value at a position whose type only the result can tell. */
+export type UntypedReader = (row: Row, position: number) => unknown;
+
 /** Compiles a layout. Its nodes are added to `nodes`. */
-export function compileNode(layout: ResultLayout, syntax: SqlSyntax, nodes: EntityNode[]): EntityNode {
+export function compileNode(
+  layout: ResultLayout,
+  syntax: SqlSyntax,
+  nodes: EntityNode[],
+  readUntyped?: UntypedReader,
+): EntityNode {
+  const added = (layout.added ?? []).map(({ name, position, type }): PropertyReader =>
+    type
+      ? { name, position, type, read: valueReader(syntax, type, name) }
+      : { name, build: (row) => readUntyped!(row, position) },
+  );
+  const addedNames = added.map(({ name }) => name);
   const joins = layout.joins.map((join): [JoinLayout, JoinNode] => {
     const { name, label, isCollection } = join.relations[0]!;
     return [
@@ -60,15 +75,22 @@ export function compileNode(layout: ResultLayout, syntax: SqlSyntax, nodes: Enti
     );
     const { positions } = layout;
     const ownLayouts = own.map(([join]) => join);
-    const build = withNotes(builderOf(entity, positions, syntax), entity, positions, ownLayouts, syntax);
+    const build = withNotes(builderOf(entity, layout, syntax, added), entity, positions, ownLayouts, syntax);
     const narrowed = own.filter(
       ([{ isNarrowed, relations }, { isCollection }]) =>
         isNarrowed && (isCollection || relations[0]!.holdsForeignKey),
     );
     return {
-      build: needsDraft(entity) ? (row) => markDraft(build(row), entity) : build,
+      build: needsDraft(entity) ? (row) => markDraft(build(row), entity, addedNames) : build,
       joins: own.map(([, join]) => join),
-      narrowed: narrowed.length > 0 ? new Set(narrowed.map(([, { name }]) => name)) : undefined,
+      narrowed:
+        narrowed.length > 0
+          ? new Set(
+              narrowed.flatMap(([{ isOnlySorted }, { name }]) =>
+                isOnlySorted ? [name, onlySortedMark(name)] : [name],
+              ),
+            )
+          : undefined,
     };
   };
   const node = {

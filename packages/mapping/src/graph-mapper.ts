@@ -3,7 +3,7 @@ import type { ChunkedList, ResultLayout, Values } from '../../model';
 import { MappingError } from '../../sql';
 import type { Row } from './builders';
 import { needsDraft } from './drafts';
-import { compileNode, type EntityNode } from './entity-node';
+import { compileNode, type EntityNode, type UntypedReader } from './entity-node';
 import { Graphs } from './graphs';
 import { mapsOnArrival } from './on-arrival';
 import { WholeRows, isWholeInOneRow, wholeRowBuilder } from './whole-rows';
@@ -28,8 +28,13 @@ export class GraphMapper {
   readonly #entityName: string;
 
   /** `rootsAreDistinct` promises that no two rows have the same root, which spares looking each one up. */
-  constructor(layout: ResultLayout, syntax: SqlSyntax, rootsAreDistinct: boolean) {
-    this.#root = compileNode(layout, syntax, this.#nodes);
+  constructor(
+    layout: ResultLayout,
+    syntax: SqlSyntax,
+    rootsAreDistinct: boolean,
+    readUntyped?: UntypedReader,
+  ) {
+    this.#root = compileNode(layout, syntax, this.#nodes, readUntyped);
     this.#rowsAreWhole = rootsAreDistinct && isWholeInOneRow(layout);
     this.#entityName = layout.entity.name;
     this.makesDrafts = hasDrafts(layout);

@@ -4,9 +4,10 @@ import type { ClassModel, ResultLayout } from '../../model';
  * Whether a layout's rows can be mapped inside the driver's callback. They cannot if mapping runs the user's
  * code, because the async context there may belong to another caller.
  */
-export function mapsOnArrival({ entity, positions, joins }: ResultLayout): boolean {
+export function mapsOnArrival({ entity, positions, added = [], joins }: ResultLayout): boolean {
   return (
     ![...positions.keys()].some(({ type }) => type.converter) &&
+    added.every(({ type }) => type && !type.converter) &&
     !entity.family.some(runsUserCode) &&
     joins.every(mapsOnArrival)
   );

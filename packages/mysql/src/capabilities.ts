@@ -16,6 +16,7 @@ export const mysqlCapabilities: Capabilities = {
   unsignedIntegers: true,
   zeroDates: true,
   checksForeignKeysByRow: true,
+  changesReturnRows: false,
   updateReturnsRows: false,
   changesReadOldRows: false,
   locksThroughSubqueries: false,

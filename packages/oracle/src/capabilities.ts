@@ -17,6 +17,7 @@ export const capabilities: Capabilities = {
   unsignedIntegers: false,
   zeroDates: false,
   checksForeignKeysByRow: false,
+  changesReturnRows: false,
   updateReturnsRows: true,
   changesReadOldRows: true,
   locksThroughSubqueries: true,

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import {
   Cancellation,
   cancellable,
@@ -8,8 +9,12 @@ import {
 import type { Class, Registry } from '../../model';
 import { QueryState, checkAlias, type Shapes } from '../../shape';
 import { ConfigurationError, type RowScope } from '../../sql';
+import { Batch } from './reading/batch';
 import { Plans } from './reading/plans';
 import { Hooks } from './writing/hooks';
+
+/** The batches of the running call chain, by their manager's context. */
+const batches = new AsyncLocalStorage<ReadonlyMap<Context, Batch>>();
 
 /** What the queries of one manager share. */
 export class Context {
@@ -49,6 +54,19 @@ export class Context {
     } catch (error) {
       return Promise.reject(error as Error);
     }
+  }
+
+  /** The batch that the running call chain is in. */
+  get batch(): Batch | undefined {
+    return batches.getStore()?.get(this);
+  }
+
+  async batching<Value>(work: () => Value | Promise<Value>): Promise<Value> {
+    if (typeof work !== 'function') throw new ConfigurationError('batching takes a function.');
+    return await batches.run(
+      new Map(batches.getStore()).set(this, this.batch ?? new Batch()),
+      async () => await work(),
+    );
   }
 
   newState(target: Class, alias?: string): QueryState {

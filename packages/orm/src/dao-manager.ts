@@ -15,14 +15,15 @@ import {
 import {
   Registry,
   checkedFilterNames,
+  instantiate,
   type Class,
   type ClassOf,
   type NamingStrategy,
   type Values,
 } from '../../model';
-import type { WriteChoices } from '../../persistence';
+import type { LinkChanges, WriteChoices } from '../../persistence';
 import { Shapes } from '../../shape';
-import { ConfigurationError, checkOptions, isArray } from '../../sql';
+import { ConfigurationError, QueryError, checkOptions, isArray } from '../../sql';
 import type {
   Alias,
   AsRelation,
@@ -41,18 +42,24 @@ import { EntityReader } from './reading/entity-reader';
 import { keyFilters } from './reading/key-filters';
 import { loadPath } from './reading/load';
 import { QueryBuilder, refiner, type Refinement } from './builders/query-builder';
+import { getInBatch } from './reading/get';
 import { scanForEntities, type ScanOptions } from './scan';
 import {
   DELETE_OPTIONS,
+  INSERT_VALUES_OPTIONS,
+  PATCH_OPTIONS,
   WRITE_OPTIONS,
   isHard,
   type ConflictOptions,
   type DeleteOptions,
   type SaveOptions,
   type UpdateOptions,
+  type ValuesOptions,
 } from './write-options';
 import { EntityWriter } from './writing/entity-writer';
+import { GivenValues, namingProperty } from './writing/given-values';
 import { Hooks, type WriteHooks } from './writing/hooks';
+import { patchEntity } from './writing/patch';
 
 /** The options that tell a {@link DaoManager} how entities map to tables. */
 export interface DaoOptions {
@@ -216,7 +223,11 @@ export class DaoManager {
    */
   async get<Entity extends object>(entity: ClassOf<Entity>, ...key: unknown[]): Promise<Entity | null> {
     const { context } = this;
-    const reader = new EntityReader(context.registry, context.sessions.readSession(true));
+    const { batch } = context;
+    const session = context.sessions.readSession(true);
+    if (batch)
+      return (await getInBatch(context, session, batch, context.newState(entity), key)) as Entity | null;
+    const reader = new EntityReader(context.registry, session);
     for (const state of keyFilters(context.newState(entity), key)) {
       const reading = reader.list(state, 'unique');
       const found = reading instanceof Promise ? await reading : reading;
@@ -283,6 +294,47 @@ export class DaoManager {
   }
 
   /**
+   * Runs `work` so that its calls of `get` and `load` in one tick share statements, as the resolvers of a GraphQL
+   * request need. Each caller still gets instances of its own, and nothing is cached. Calls in different transactions
+   * or scopes are never merged, and nor is a `load` that has a `signal` or a `timeout`.
+   *
+   * @example
+   * ```ts
+   * const cars = await dao.batching(() => Promise.all([1, 2, 3].map((id) => dao.get(Car, id))));
+   * ```
+   */
+  batching<Value>(work: () => Value | Promise<Value>): Promise<Value> {
+    return this.context.batching(work);
+  }
+
+  /**
+   * Inserts one entity for each object of values, all or none, and resolves to the entities.
+   *
+   * @throws {@link QueryError} when a name is no property, is not among `only`, or cannot be inserted.
+   * @throws {@link ValueError} when a value does not fit its property.
+   */
+  insert<Entity extends object>(
+    entity: ClassOf<Entity>,
+    values: readonly object[],
+    options?: ValuesOptions & Pick<SaveOptions, 'cascade'>,
+  ): Promise<Entity[]>;
+  /**
+   * Inserts an entity that has these values, and resolves to it, with its generated key and defaults. A to-one takes an
+   * entity or a key. The entity is made without its constructor, as a query's results are.
+   *
+   * @throws {@link QueryError} when a name is no property, is not among `only`, or cannot be inserted.
+   * @throws {@link ValueError} when a value does not fit its property.
+   * @example
+   * ```ts
+   * const car = await dao.insert(Car, { model: 'V70', mileage: 0, store: 1 });
+   * ```
+   */
+  insert<Entity extends object>(
+    entity: ClassOf<Entity>,
+    values: object,
+    options?: ValuesOptions & Pick<SaveOptions, 'cascade'>,
+  ): Promise<Entity>;
+  /**
    * Inserts a list of entities in order. Either all of them are written or none is. Generated keys and column
    * defaults are put into the entities, which are returned. A frozen entity comes back as a copy.
    *
@@ -306,8 +358,38 @@ export class DaoManager {
    * ```
    */
   insert<Entity extends object>(entity: Entity, options?: SaveOptions): Promise<Entity>;
-  insert(given: object, options?: SaveOptions): Promise<unknown> {
-    return this.#write('insert', given, options);
+  insert(given: object, second?: object, third?: ValuesOptions & SaveOptions): Promise<unknown> {
+    return typeof given === 'function'
+      ? this.#insertValues(given, second, third)
+      : this.#write('insert', given, second);
+  }
+
+  /**
+   * Sets some properties of the row that has this key, without loading it first. It resolves to the entity as it is
+   * stored, or to `null` if there is no such row. A `@Version` is incremented, and checked if the values have one.
+   *
+   * @param key - The key's value, or an array of the parts of a composite key.
+   * @throws {@link QueryError} when a name is no property, is not among `only`, or is a key, the tenant or a stamp.
+   * @throws {@link OptimisticLockError} when the given version is not the row's.
+   * @throws {@link ValueError} when a value does not fit its property.
+   * @example
+   * ```ts
+   * const car = await dao.patch(Car, 1, { mileage: 120 });
+   * ```
+   */
+  async patch<Entity extends object>(
+    entity: ClassOf<Entity>,
+    key: unknown,
+    values: object,
+    options?: ValuesOptions,
+  ): Promise<Entity | null> {
+    const { context } = this;
+    const session = context.session('patch', options, PATCH_OPTIONS);
+    return (await patchEntity(context, session, context.registry.get(entity), {
+      key,
+      values,
+      only: options?.only,
+    })) as Entity | null;
   }
 
   /**
@@ -483,7 +565,7 @@ export class DaoManager {
    *
    * @param owner - The entity on either side of the relation.
    * @param relation - The name of the owner's many-to-many property.
-   * @param targets - The entity or entities to pair with the owner.
+   * @param targets - An entity or a key to pair with the owner, or an array of them. A composite key is an array within that.
    * @throws {@link QueryError} when the property is not a many-to-many relation.
    * @throws {@link ValueError} when an entity is of the wrong class, or has no key yet.
    * @example
@@ -493,12 +575,7 @@ export class DaoManager {
    * if (store) await dao.link(store, 'brands', brands);
    * ```
    */
-  async link(
-    owner: object,
-    relation: string,
-    targets: object | readonly object[],
-    options?: RunOptions,
-  ): Promise<number> {
+  async link(owner: object, relation: string, targets: unknown, options?: RunOptions): Promise<number> {
     return await this.#link('link', owner, relation, targets, options);
   }
 
@@ -508,17 +585,39 @@ export class DaoManager {
    *
    * @param owner - The entity on either side of the relation.
    * @param relation - The name of the owner's many-to-many property.
-   * @param targets - The entity or entities to separate from the owner.
+   * @param targets - An entity or a key to separate from the owner, or an array of them.
    * @throws {@link QueryError} when the property is not a many-to-many relation.
    * @throws {@link ValueError} when an entity is of the wrong class, or has no key yet.
    */
-  async unlink(
+  async unlink(owner: object, relation: string, targets: unknown, options?: RunOptions): Promise<number> {
+    return await this.#link('unlink', owner, relation, targets, options);
+  }
+
+  /**
+   * Makes these the only targets of an owner's many-to-many, and resolves to the numbers of pairs that were added and
+   * removed. Links to rows that the scope hides stay. It does not change the collections of the entities in memory.
+   *
+   * @param targets - Entities or keys. A composite key is an array of its parts.
+   * @throws {@link QueryError} when the property is not a many-to-many relation, or `targets` is not an array.
+   * @example
+   * ```ts
+   * const store = await dao.get(Store, 1);
+   * if (store) await dao.setLinks(store, 'brands', await dao.newQuery(Brand).list());
+   * ```
+   */
+  async setLinks(
     owner: object,
     relation: string,
-    targets: object | readonly object[],
+    targets: readonly unknown[],
     options?: RunOptions,
-  ): Promise<number> {
-    return await this.#link('unlink', owner, relation, targets, options);
+  ): Promise<LinkChanges> {
+    const session = this.context.session('setLinks', options);
+    if (!isArray(targets))
+      throw new QueryError('setLinks takes an array of entities or keys. To remove all links, give it [].');
+    const list = [...targets];
+    return await this.#writer.run('setLinks', session, [owner], (persistence, call) =>
+      persistence.setLinks(call, owner, relation, list),
+    );
   }
 
   /**
@@ -666,11 +765,32 @@ export class DaoManager {
     return (this.#loadedWriter ??= new EntityWriter(this.context));
   }
 
+  async #insertValues(
+    target: Class,
+    given: unknown,
+    options: (ValuesOptions & SaveOptions) | undefined,
+  ): Promise<unknown> {
+    checkOptions('insert', options, INSERT_VALUES_OPTIONS);
+    const { only, ...others } = options ?? {};
+    const { registry, shapes } = this.context;
+    const entity = registry.get(target);
+    const reader = new GivenValues(entity, {
+      verb: 'insert',
+      syntax: shapes.syntax,
+      only,
+      cascade: others.cascade,
+    });
+    const entities = listOf(given).map((values) => instantiate(entity, reader.read(values)));
+    return await this.#write('insert', isArray(given) ? entities : entities[0]!, others).catch(
+      (error: unknown) => namingProperty(entity, error),
+    );
+  }
+
   async #link(
     verb: 'link' | 'unlink',
     owner: object,
     relation: string,
-    targets: object,
+    targets: unknown,
     options?: RunOptions,
   ): Promise<number> {
     const list = [...listOf(targets)];

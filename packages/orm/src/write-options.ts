@@ -8,6 +8,20 @@ export interface SaveOptions extends RunOptions {
    * written as by `save`. By default, no related entity is written.
    */
   readonly cascade?: readonly string[] | undefined;
+  /**
+   * Those paths of `cascade` whose collections lose the members that were left out. A child is deleted as by `delete`,
+   * and in a many-to-many only the link is. A collection that is absent, or was loaded in part, is refused.
+   */
+  readonly prune?: readonly string[] | undefined;
+}
+
+/** The options of `patch`. `insert` takes them too, where it is given a class and values. */
+export interface ValuesOptions extends RunOptions {
+  /**
+   * The only properties that the values may name, such as `['title', 'address.city']`. Any other is an error. Always
+   * give it for values that come from a request.
+   */
+  readonly only?: readonly string[] | undefined;
 }
 
 /** The options of `update`. `upsert` takes them too. */
@@ -44,9 +58,12 @@ export function isHard(options: DeleteOptions | undefined): boolean {
 }
 
 export const WRITE_OPTIONS = {
-  insert: [...RUN_OPTIONS, 'cascade'],
-  save: [...RUN_OPTIONS, 'cascade'],
-  update: [...RUN_OPTIONS, 'cascade', 'only'],
-  upsert: [...RUN_OPTIONS, 'cascade', 'only', 'on'],
+  insert: [...RUN_OPTIONS, 'cascade', 'prune'],
+  save: [...RUN_OPTIONS, 'cascade', 'prune'],
+  update: [...RUN_OPTIONS, 'cascade', 'prune', 'only'],
+  upsert: [...RUN_OPTIONS, 'cascade', 'prune', 'only', 'on'],
   insertIfAbsent: [...RUN_OPTIONS, 'on'],
 };
+
+export const PATCH_OPTIONS = [...RUN_OPTIONS, 'only'];
+export const INSERT_VALUES_OPTIONS = [...PATCH_OPTIONS, 'cascade'];

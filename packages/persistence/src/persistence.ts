@@ -1,6 +1,6 @@
 import type { Dialect, SqlSyntax } from '../../dialect';
 import { andThen, type MaybePromise, type Session } from '../../executor';
-import type { EntityModel, Registry, Values } from '../../model';
+import { entityForKey, type EntityModel, type Registry, type Relation, type Values } from '../../model';
 import { ForeignKeyViolationError, getOrCreate } from '../../sql';
 import { Cascade } from './relations/cascade';
 import { Cycles } from './relations/cascade-cycles';
@@ -18,10 +18,13 @@ import type { WriteListener, WriteServices } from './operation/services';
 import { withStoredKeys } from './operation/stored-keys';
 import { WriteOperation, type WriteItem, type PersistenceContext } from './operation/write-operation';
 import { treeOf } from './relations/cascade-paths';
+import { Pruning } from './relations/pruning';
+import { setLinks, type LinkChanges } from './relations/set-links';
 
 /** The options of a write. */
 export interface WriteChoices {
   readonly cascade?: readonly string[];
+  readonly prune?: readonly string[];
   readonly only?: readonly string[];
   readonly on?: readonly string[];
   readonly hard?: boolean;
@@ -55,11 +58,11 @@ export class Persistence implements PersistenceContext {
     return getOrCreate(this.#writers, entity, this.#newWriters);
   }
 
-  insert(call: WriteCall, entities: readonly unknown[], { cascade }: WriteChoices): MaybePromise<object[]> {
+  insert(call: WriteCall, entities: readonly unknown[], choices: WriteChoices): MaybePromise<object[]> {
     const entity =
-      cascade === undefined && !call.listener ? plainListEntity(this.registry, entities) : undefined;
+      !cascades(choices) && !call.listener ? plainListEntity(this.registry, entities) : undefined;
     if (!entity)
-      return this.#write(call, entities, { cascade }, (operation, items) =>
+      return this.#write(call, entities, choices, (operation, items) =>
         announced(operation, { kind: 'insert', items }, () => insertAll(operation, items)),
       );
     const operation = this.#begin(call);
@@ -69,37 +72,29 @@ export class Persistence implements PersistenceContext {
     return andThen(written, () => operation.allCurrent(instances));
   }
 
-  update(
-    call: WriteCall,
-    entities: readonly unknown[],
-    { cascade, only }: WriteChoices,
-  ): MaybePromise<object[]> {
-    return this.#write(call, entities, { cascade, only }, (operation, items) =>
+  update(call: WriteCall, entities: readonly unknown[], choices: WriteChoices): MaybePromise<object[]> {
+    return this.#write(call, entities, choices, (operation, items) =>
       announced(operation, { kind: 'update', items }, () =>
-        withStoredKeys(operation, items, () => updateAll(operation, items, only)),
+        withStoredKeys(operation, items, () => updateAll(operation, items, choices.only)),
       ),
     );
   }
 
-  save(call: WriteCall, entities: readonly unknown[], { cascade }: WriteChoices): MaybePromise<object[]> {
-    return this.#write(call, entities, { cascade }, saveAll);
+  save(call: WriteCall, entities: readonly unknown[], choices: WriteChoices): MaybePromise<object[]> {
+    return this.#write(call, entities, choices, saveAll);
   }
 
-  upsert(
-    call: WriteCall,
-    entities: readonly unknown[],
-    { cascade, on, only }: WriteChoices,
-  ): MaybePromise<object[]> {
+  upsert(call: WriteCall, entities: readonly unknown[], choices: WriteChoices): MaybePromise<object[]> {
     const write: Write = (operation, items) =>
       announced(operation, { kind: 'upsert', items }, () =>
-        withStoredKeys(operation, items, () => upsertAll(operation, items, on, only)),
+        withStoredKeys(operation, items, () => upsertAll(operation, items, choices.on, choices.only)),
       );
     // Only the result shows that an upsert has inserted a deleted row again, so refusing that needs a transaction to
     // roll back.
     return this.#write(
       call,
       entities,
-      { cascade, only },
+      choices,
       write,
       (items) => isOneWrite(items) && !items.some(mustHaveRow),
     );
@@ -147,12 +142,29 @@ export class Persistence implements PersistenceContext {
     const operation = this.#begin(call);
     const item = operation.item(owner);
     const relation = manyToMany(item, name, verb);
-    const pairs = targets.map((target) => [item.original, target] as const);
+    const pairs = this.#entitiesFor(relation, targets).map((target) => [item.original, target] as const);
     const { capabilities, rowsPerInsert } = this.syntax;
     const fitsOneStatement =
       verb === 'unlink' ||
       pairs.length <= (capabilities.insertsRowByRow || this.dialect.inserter ? 1 : rowsPerInsert);
     return operation.run(fitsOneStatement, () => changeLinks(operation, verb, relation, pairs));
+  }
+
+  setLinks(
+    call: WriteCall,
+    owner: unknown,
+    name: string,
+    targets: readonly unknown[],
+  ): MaybePromise<LinkChanges> {
+    const operation = this.#begin(call);
+    const item = operation.item(owner);
+    const relation = manyToMany(item, name, 'setLinks');
+    const entities = this.#entitiesFor(relation, targets);
+    return operation.run(false, () => setLinks(item, relation, entities));
+  }
+
+  #entitiesFor({ target, label }: Relation, entitiesOrKeys: readonly unknown[]): unknown[] {
+    return entitiesOrKeys.map((each) => entityForKey(target, each, this.syntax, label));
   }
 
   #begin({ session, listener }: WriteCall): WriteOperation {
@@ -162,11 +174,11 @@ export class Persistence implements PersistenceContext {
   #write(
     call: WriteCall,
     entities: readonly unknown[],
-    { cascade, only }: WriteChoices,
+    choices: WriteChoices,
     write: Write,
     needsNoTransaction = isOneWrite,
   ): MaybePromise<object[]> {
-    if (cascade !== undefined) return this.#cascade(call, entities.slice(), { cascade, only }, write, false);
+    if (cascades(choices)) return this.#cascade(call, entities.slice(), choices, write, false);
     const operation = this.#begin(call);
     const items = operation.items(entities);
     const written = operation.run(needsNoTransaction(items), () => write(operation, items));
@@ -187,15 +199,17 @@ export class Persistence implements PersistenceContext {
     const operation = this.#begin(call);
     const items = operation.items(entities);
     const tree = treeOf(
-      choices.cascade!,
+      choices.cascade === undefined ? [] : choices.cascade,
       [...new Set(items.map(({ entity }) => entity.root))],
       operation.scope,
     );
+    const pruning =
+      choices.prune === undefined ? undefined : new Pruning(operation, items, tree, choices.prune);
     const cycles = new Cycles(operation, breaksKeyedCycles);
     const writeOwn = async (all: readonly WriteItem[]): Promise<void> => await write(operation, all);
     try {
       await operation.run(false, () =>
-        new Cascade(operation, cycles).run(items, tree, writeOwn, choices.only),
+        new Cascade(operation, cycles, pruning).run(items, tree, writeOwn, choices.only),
       );
     } catch (error) {
       if (!(error instanceof ForeignKeyViolationError && cycles.mayHaveKeyedCycle)) throw error;
@@ -210,6 +224,10 @@ function isOneWrite([first, second]: readonly WriteItem[]): boolean {
   return (
     !first || (!second && first.entity.hierarchy?.strategy !== 'joined' && first.entity.filters.length === 0)
   );
+}
+
+function cascades({ cascade, prune }: WriteChoices): boolean {
+  return cascade !== undefined || prune !== undefined;
 }
 
 function instancesOf(items: readonly WriteItem[]): object[] {

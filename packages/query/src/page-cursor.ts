@@ -5,9 +5,20 @@ import { LIMITS, QueryError, isArray, isBytes, toBuffer } from '../../sql';
 const FORMAT = '1';
 const CHECK_LENGTH = 11;
 
-function checksum(order: string, payload: string): string {
+/** A place between two rows of an order. */
+export interface Cursor {
+  /** A row's values in that order. */
+  readonly position: readonly unknown[];
+  /** Whether the page that starts here has that row too. Only the way back from an empty page needs that. */
+  readonly isInclusive: boolean;
+}
+
+function checksum(order: string, payload: string, isInclusive: boolean): string {
   const { createHash } = require('node:crypto') as typeof Crypto;
-  return createHash('sha256').update(`${order}\n${payload}`).digest('base64url').slice(0, CHECK_LENGTH);
+  return createHash('sha256')
+    .update(`${order}\n${payload}${isInclusive ? '\ninclusive' : ''}`)
+    .digest('base64url')
+    .slice(0, CHECK_LENGTH);
 }
 
 function toJson(value: unknown): unknown {
@@ -26,30 +37,31 @@ function fromJson(value: unknown): unknown {
 }
 
 /** `1.<position>.<checksum>`. The position is the driver's raw values, since a Date would lose microseconds. */
-export function encodeCursor(position: readonly unknown[], order: string): string {
+export function encodeCursor({ position, isInclusive }: Cursor, order: string): string {
   const payload = Buffer.from(JSON.stringify(position.map(toJson))).toString('base64url');
   if (payload.length > LIMITS.cursorLength - 20) {
     throw new QueryError(
       `The values that this page is ordered by do not fit in a cursor of ${LIMITS.cursorLength} characters.`,
     );
   }
-  return `${FORMAT}.${payload}.${checksum(order, payload)}`;
+  return `${FORMAT}.${payload}.${checksum(order, payload, isInclusive)}`;
 }
 
-export function decodeCursor(cursor: unknown, order: string): unknown[] {
+export function decodeCursor(cursor: unknown, order: string): Cursor {
   const [format, payload = '', check, extra] =
     typeof cursor === 'string' && cursor.length <= LIMITS.cursorLength ? cursor.split('.') : [];
   let cause: unknown;
   try {
-    if (format === FORMAT && extra === undefined && check === checksum(order, payload)) {
+    const isInclusive = [false, true].find((each) => check === checksum(order, payload, each));
+    if (format === FORMAT && extra === undefined && isInclusive !== undefined) {
       const position: unknown = JSON.parse(Buffer.from(payload, 'base64url').toString());
-      if (isArray(position)) return position.map(fromJson);
+      if (isArray(position)) return { position: position.map(fromJson), isInclusive };
     }
   } catch (error) {
     cause = error;
   }
   throw new QueryError(
-    'The cursor is damaged, or is from a query with another order. Pass next as page() gave it.',
+    'The cursor is damaged, or is from a query with another order. Pass next or previous as page() gave it.',
     { cause },
   );
 }

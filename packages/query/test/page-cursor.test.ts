@@ -1,6 +1,9 @@
 import { createHash } from 'node:crypto';
-import { decodeCursor, encodeCursor } from '..';
+import * as query from '..';
 import { LIMITS } from '../../sql';
+
+const encodeCursor = (position, order) => query.encodeCursor({ position, isInclusive: false }, order);
+const decodeCursor = (cursor, order) => query.decodeCursor(cursor, order).position;
 
 /** Spells out format 1, which must stay readable because users keep cursors. */
 function formatOne(json, order = 'order') {

@@ -13,7 +13,7 @@ import {
 import { assignedValues } from './assigned-values';
 import { mergedSteps } from './merging';
 import { Recorder } from './recorder';
-import type { Flag, Shape, Step, Steps } from './shape';
+import type { Flag, LoadStep, Shape, Step, Steps } from './shape';
 import { Query } from './subquery';
 import { kindOf, mayNameNumbers, signatureOf } from './value-kinds';
 
@@ -104,7 +104,7 @@ export class QueryState {
   }
 
   text(
-    kind: 'select' | 'group' | 'ownSql' | 'set',
+    kind: 'select' | 'alsoSelect' | 'group' | 'ownSql' | 'set',
     text: string | SqlFragment,
     values?: readonly unknown[],
   ): QueryState {
@@ -177,10 +177,15 @@ export class QueryState {
 
   fetch(path: string, refinement?: QueryState): QueryState {
     checkText('fetch', 'a path', path);
-    const step = { kind: 'fetch', path, refinement: refinement?.shape, at: this.values.length } as const;
-    return this.#withStep(refinement ? `fetch ${refinement.shape.id}` : 'fetch', path, step, [
-      refinement?.values ?? NO_VALUES,
-    ]);
+    return this.#withRelation('fetch', path, refinement);
+  }
+
+  count(path: string, refinement?: QueryState): QueryState {
+    return this.#withRelation('count', path, refinement);
+  }
+
+  loading(kind: LoadStep['kind'], path: string): QueryState {
+    return this.#withStep(kind, path, { kind, path });
   }
 
   ofOwners(relation: Relation, keys: unknown, areUnchecked = false): QueryState {
@@ -208,11 +213,16 @@ export class QueryState {
     return new QueryState(merged.shape, [...this.values, ...later.values]);
   }
 
-  after(position: readonly unknown[] | undefined): QueryState {
+  after(position: readonly unknown[] | undefined, isBackward = false, isInclusive = false): QueryState {
     const nulls = position?.map((value) => value === null);
-    return this.#withStep('keyset', String(nulls), { kind: 'keyset', nulls, at: this.values.length }, [
-      position,
-    ]);
+    const step = { kind: 'keyset', nulls, isBackward, isInclusive, at: this.values.length } as const;
+    return this.#withStep('keyset', `${String(nulls)} ${isBackward} ${isInclusive}`, step, [position]);
+  }
+
+  /** Whether a query for a collection keeps all of its members. */
+  get keepsEveryRow(): boolean {
+    const steps = this.shape.steps();
+    return !steps.has('filter', 'limit', 'offset') && steps.all('join').every(({ isOuter }) => isOuter);
   }
 
   /** The value of the last `maxResults` or `firstResult`. */
@@ -236,6 +246,13 @@ export class QueryState {
     };
     for (const join of steps.all('join')) aliases.set(join.alias, follow(join.path.split('.')));
     return follow(path.split('.'));
+  }
+
+  #withRelation(kind: 'fetch' | 'count', path: string, refinement: QueryState | undefined): QueryState {
+    const step = { kind, path, refinement: refinement?.shape, at: this.values.length };
+    return this.#withStep(refinement ? `${kind} ${refinement.shape.id}` : kind, path, step, [
+      refinement?.values ?? NO_VALUES,
+    ]);
   }
 
   #setValue(path: string, value: unknown): QueryState {
@@ -267,7 +284,7 @@ export class QueryState {
   }
 }
 
-function checkText(owner: string, what: string, text: unknown): void {
+export function checkText(owner: string, what: string, text: unknown): void {
   if (typeof text !== 'string')
     throw new QueryError(`${owner} takes ${what} as a string, not ${describeValue(text)}.`);
 }

@@ -139,6 +139,17 @@ export interface FetchStep {
   readonly at: number;
 }
 
+/** Adds the number of a collection's members to each root. `path` may end in `as` and a name. */
+export interface CountStep extends Omit<FetchStep, 'kind'> {
+  readonly kind: 'count';
+}
+
+/** Says which properties are loaded. `also` adds one with `select: false`, and an empty path is the whole root. */
+export interface LoadStep {
+  readonly kind: 'only' | 'omit' | 'also';
+  readonly path: string;
+}
+
 /** Turns a query of a relation's target into one for the rows related to the keys at `at`. */
 export interface OwnersStep {
   readonly kind: 'owners';
@@ -155,6 +166,10 @@ export interface OwnersStep {
 export interface KeysetStep {
   readonly kind: 'keyset';
   readonly nulls: readonly boolean[] | undefined;
+  /** Whether it keeps the rows before the position instead, the nearest first. */
+  readonly isBackward: boolean;
+  /** Whether it keeps the row at the position too. */
+  readonly isInclusive: boolean;
   readonly at: number;
 }
 
@@ -175,14 +190,28 @@ export interface LockedStep {
   readonly at: number;
 }
 
-/** The steps that have no argument. `hard` makes a delete remove rows that could be marked, and `keys` makes a change find its rows first. */
-export type Flag = 'distinct' | 'all' | 'delete' | 'hard' | 'keys' | 'withDeleted';
+/** The steps that have no argument. */
+export type Flag =
+  | 'distinct'
+  | 'all'
+  | 'delete'
+  | 'withDeleted'
+  // A delete removes rows that it could mark.
+  | 'hard'
+  // A change finds its rows first, since their keys are wanted.
+  | 'keys'
+  // A change gives its rows.
+  | 'returning'
+  // A query reads the rows that a change has written, which that may have hidden.
+  | 'changed'
+  // A subquery has the columns that `backedBySql` expects.
+  | 'asTable';
 
 /** What one call on a builder adds to a query, apart from values. */
 export type Step =
   | { readonly kind: 'root'; readonly entity: EntityModel; readonly alias: string | undefined }
   | { readonly kind: 'filter' | 'having'; readonly clause: Clause }
-  | { readonly kind: 'select' | 'group' | 'ownSql' | 'set'; readonly text: Text }
+  | { readonly kind: 'select' | 'alsoSelect' | 'group' | 'ownSql' | 'set'; readonly text: Text }
   | SetValueStep
   | { readonly kind: 'limit' | 'offset'; readonly at: number }
   | LockedStep
@@ -195,6 +224,8 @@ export type Step =
   | OrderStep
   | ParameterStep
   | FetchStep
+  | CountStep
+  | LoadStep
   | OwnersStep
   | KeysetStep;
 

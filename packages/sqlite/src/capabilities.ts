@@ -16,6 +16,7 @@ export const capabilities: Capabilities = {
   unsignedIntegers: false,
   zeroDates: false,
   checksForeignKeysByRow: false,
+  changesReturnRows: true,
   updateReturnsRows: true,
   changesReadOldRows: true,
   locksThroughSubqueries: true,

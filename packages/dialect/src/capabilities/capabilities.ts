@@ -30,6 +30,8 @@ export interface Capabilities {
   readonly zeroDates: boolean;
   /** Whether foreign keys are checked after each row of a statement, and not at its end. */
   readonly checksForeignKeysByRow: boolean;
+  /** Whether an UPDATE or a DELETE of any number of rows can give them as a query would, by a RETURNING clause. */
+  readonly changesReturnRows: boolean;
   /** Whether an UPDATE can return columns. Where it cannot, a SELECT follows it. */
   readonly updateReturnsRows: boolean;
   /**

@@ -95,6 +95,10 @@ class ReplicaSession extends Session {
     this.#replica = replicas.pick(this.#tried);
   }
 
+  override get destination(): object {
+    return this.#replicas;
+  }
+
   use<Value>(
     work: (connection: Connection) => MaybePromise<Value>,
     cancellation?: Cancellation,

@@ -41,6 +41,11 @@ export abstract class Session implements Queryable {
     return this;
   }
 
+  /** Statements of sessions with the same destination may run on either session. */
+  get destination(): object {
+    return this;
+  }
+
   /** Runs `work` when it is this session's turn on a connection. */
   abstract use<Value>(
     work: (connection: Connection) => MaybePromise<Value>,

@@ -112,6 +112,11 @@ export interface ColumnOptions extends TypeSizes, WriteFlags {
    * property then has no column. It is never written, and a write does not refresh it.
    */
   readonly formula?: string;
+  /**
+   * Set it to `false` to load the property only where `only` or `alsoSelect` names it, as for a password's hash. It is
+   * then also refused in `orderBy(text)` and in filters by example, which may come from a request.
+   */
+  readonly select?: boolean;
 }
 
 /** Where the key of a new row comes from. {@link IdOptions.generated} describes each choice. */
@@ -220,6 +225,7 @@ export const KNOWN_OPTIONS = {
     'default',
     'columnType',
     'formula',
+    'select',
     'insertable',
     'updatable',
   ],

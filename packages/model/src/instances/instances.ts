@@ -1,4 +1,4 @@
-import type { HiddenSlot } from '../../../sql';
+import { MappingError, type HiddenSlot } from '../../../sql';
 import { ChangeLog } from './change-log';
 import type { ClassModel } from '../metadata/metadata';
 import { narrowed } from './narrowed';
@@ -8,11 +8,19 @@ import type { Values } from './values';
 
 const HIDDEN_SLOTS: readonly HiddenSlot<unknown>[] = [narrowed, notes, storedRows];
 
-/** An instance with the given properties and no others, built without its constructor unless `create` runs that. */
-export function instantiate(model: ClassModel, values: Values): Values {
+/**
+ * An instance with the given properties and no others, built without its constructor unless `create` runs that. `added`
+ * names those of the values that are no properties, which `create` knows nothing of.
+ */
+export function instantiate(model: ClassModel, values: Values, added: readonly string[] = []): Values {
   const instance = model.create
     ? model.create(values)
     : Object.assign(Object.create(model.class.prototype) as object, values);
+  const lost = added.find((name) => !Reflect.set(instance, name, values[name]));
+  if (lost)
+    throw new MappingError(
+      `${model.class.name} cannot take the value ${lost}, since its create function freezes it.`,
+    );
   inheritHidden(instance, values);
   return (model.immutable ? Object.freeze(instance) : instance) as Values;
 }

@@ -64,6 +64,8 @@ export interface ScalarProperty extends PropertyBase {
   readonly column: ColumnModel;
   readonly type: ColumnType;
   readonly nullable: boolean;
+  /** Whether it is loaded without being named. */
+  readonly isSelected: boolean;
   readonly insertable: boolean;
   readonly updatable: boolean;
 }

@@ -77,6 +77,8 @@ function resolveScalar(name: string, definition: ScalarDefinition, context: Prop
   const options = { ...definition.options, ...override };
   const type = typeOf(label, definition, options);
   const isKey = definition.kind === 'id';
+  if (options.select !== undefined && typeof options.select !== 'boolean')
+    throw new MappingError(`The option select of ${label} is true or false.`);
   if (isKey) checkKey(label, type, definition);
   const isStored = options.formula === undefined;
   const nullable = !isStored || (options.nullable ?? false) || context.nullable;
@@ -93,7 +95,19 @@ function resolveScalar(name: string, definition: ScalarDefinition, context: Prop
   if (options.unique || options.index)
     addIndex(entity, { columns: [column], unique: options.unique ?? false });
   const [insertable, updatable] = [options.insertable ?? isStored, options.updatable ?? (isStored && !isKey)];
-  return { kind: 'scalar', name, label, owner: entity, column, type, nullable, insertable, updatable };
+  const isSelected = isKey || options.select !== false;
+  return {
+    kind: 'scalar',
+    name,
+    label,
+    owner: entity,
+    column,
+    type,
+    nullable,
+    isSelected,
+    insertable,
+    updatable,
+  };
 }
 
 function prefixed(prefix: string, name: string): string {

@@ -88,7 +88,8 @@ export abstract class BulkBuilder<out Entity, out Aliases> {
    * @throws {@link ConstraintViolationError} when the change breaks a constraint, such as a foreign key.
    */
   async execute(options?: RunOptions): Promise<number> {
-    return await changeByFilter(this.context, this.context.session('execute', options), this.state, 'update');
+    const session = this.context.session('execute', options);
+    return (await changeByFilter(this.context, session, this.state, { kind: 'update' })).count;
   }
 
   /** @internal */
@@ -123,6 +124,20 @@ export class UpdateBuilder<out Entity, out Aliases = unknown> extends BulkBuilde
     if (values.length > 0) throw new QueryError('Values can follow only a fragment.');
     return this.with(this.state.setValues(assignments as object));
   }
+
+  /**
+   * Runs the update in place of `execute`, and resolves to the entities as they are afterwards, in no particular order.
+   *
+   * @example
+   * ```ts
+   * const cars = await dao.newUpdate(Car).set('mileage = mileage + ?', 5).filterBy('store = ?', 1).returning();
+   * ```
+   */
+  async returning(options?: RunOptions): Promise<Entity[]> {
+    const session = this.context.session('returning', options);
+    return (await changeByFilter(this.context, session, this.state, { kind: 'update', returning: true }))
+      .entities as Entity[];
+  }
 }
 
 /**
@@ -139,6 +154,18 @@ export class DeleteBuilder<out Entity = object, out Aliases = unknown> extends B
    */
   override async execute(options?: DeleteOptions): Promise<number> {
     const session = this.context.session('execute', options, DELETE_OPTIONS);
-    return await changeByFilter(this.context, session, this.state, 'delete', isHard(options));
+    return (
+      await changeByFilter(this.context, session, this.state, { kind: 'delete', hard: isHard(options) })
+    ).count;
+  }
+
+  /**
+   * Runs the delete in place of `execute`, and resolves to the deleted entities, in no particular order. Those that are
+   * only marked as deleted have their mark.
+   */
+  async returning(options?: DeleteOptions): Promise<Entity[]> {
+    const session = this.context.session('returning', options, DELETE_OPTIONS);
+    const request = { kind: 'delete', hard: isHard(options), returning: true } as const;
+    return (await changeByFilter(this.context, session, this.state, request)).entities as Entity[];
   }
 }

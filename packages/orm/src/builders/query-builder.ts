@@ -11,7 +11,7 @@ import {
   type Session,
 } from '../../../executor';
 import type { ReadMode } from '../../../query';
-import { Query, type Condition, type QueryState } from '../../../shape';
+import { Query, QueryState, checkText, countedName, type Condition } from '../../../shape';
 import { QueryError, type SqlFragment, type ValueOf, type ValueType } from '../../../sql';
 import type {
   AfterFetch,
@@ -34,7 +34,7 @@ import { withOwnSql } from '../declared';
 import { EntityReader } from '../reading/entity-reader';
 import { withFetch, type Refine } from '../reading/load';
 import { mapRows } from '../reading/map-rows';
-import { readPage, type Page } from '../reading/pages';
+import { readPage, type Page, type TwoWayPage } from '../reading/pages';
 import { Plans } from '../reading/plans';
 import type { Runnable } from '../reading/runnable';
 import { asObjects, asTuples, readRows } from '../reading/row-reader';
@@ -56,9 +56,13 @@ export interface PageOptions extends RunOptions {
   readonly size: number;
   /** The `next` cursor of the previous page. Leave it out, or pass `null`, for the first page. */
   readonly after?: string | null | undefined;
+  /** The `previous` cursor of the following page, in place of `after`. The page then has `previous` too. */
+  readonly before?: string | null | undefined;
+  /** Gives the page a `previous` cursor besides `next`. The default is `false`. */
+  readonly twoWay?: boolean | undefined;
 }
 
-const PAGE_OPTIONS = [...RUN_OPTIONS, 'size', 'after'];
+const PAGE_OPTIONS = [...RUN_OPTIONS, 'size', 'after', 'before', 'twoWay'];
 
 /**
  * Builds and runs a query for entities. Start one with {@link DaoManager.newQuery}. The entities that it
@@ -368,6 +372,75 @@ export class QueryBuilder<out Result, out Aliases = unknown, out History = unkno
     return this.#with(this.state.lock(options));
   }
 
+  /**
+   * Adds the number of a collection's members to each result, without loading them. The count is named like
+   * `commentsCount`, unless the path ends in `as` and a name. Filters, orders and pages can use that name.
+   *
+   * @param refine - Gives the members a filter, so that only some are counted.
+   * @throws {@link QueryError} when the path is no collection of the queried entity, or the name is taken.
+   * @example
+   * ```ts
+   * const stores = await dao.newQuery(Store).withCount('cars as worn', (cars) => cars.filterBy('mileage > ?', 1e5)).list();
+   * ```
+   */
+  withCount(path: string, refine?: Refinement<never>): this {
+    const { state } = this;
+    const members = new QueryState(state.shape.shapes.start(state.entityAt(countedName(path).relation)));
+    return this.#with(state.count(path, refine ? refiner(this.#context, refine)(members) : members));
+  }
+
+  /**
+   * Adds values to each result, which stays an entity. Each item is an expression with a name, a column of your own
+   * SQL, or a property with `select: false`. Filters, orders and pages can use the names, and no write stores the values.
+   *
+   * @throws {@link QueryError} when a name is that of a property or an alias, or an item has no single value for a result.
+   * @example
+   * ```ts
+   * const cars = await dao.newQuery(Car).alsoSelect('length(model) as letters').list();
+   * ```
+   */
+  alsoSelect(...items: readonly Text[]): this {
+    if (items.length === 0) throw new QueryError('alsoSelect needs at least one path or expression.');
+    return this.#with(items.reduce((state, item) => state.text('alsoSelect', item), this.state));
+  }
+
+  /**
+   * Loads only these properties, with the keys and versions. A path such as `'author.name'` does the same for a
+   * relation that is fetched or joined, which otherwise stays whole. The results are safe to update.
+   *
+   * @throws {@link QueryError} when a path names no property, or leads into a relation that is not loaded.
+   */
+  only(...paths: readonly string[]): this {
+    return this.#with(withPaths(this.state, 'only', paths));
+  }
+
+  /**
+   * Loads all the usual properties but these, which may be those of a relation that is fetched or joined.
+   *
+   * @throws {@link QueryError} when a path names no property, a key or a version.
+   */
+  omit(...paths: readonly string[]): this {
+    return this.#with(withPaths(this.state, 'omit', paths));
+  }
+
+  /**
+   * Returns the query as a value for {@link QueryBuilder.backedBySql}, where it can be a CTE, a table or an arm of a
+   * UNION. An entity's columns have their own names, and those of a `select` its result names. It keeps its filters, its
+   * limits and the restrictions of its scope.
+   *
+   * @example
+   * ```ts
+   * import { sql } from 'stardust-orm';
+   *
+   * const cars = dao.newQuery(Car);
+   * const [newest, oldest] = [cars.orderBy('mileage'), cars.orderBy('mileage desc')].map((each) => each.maxResults(3).asTable());
+   * const extremes = await cars.backedBySql(sql`${newest} union ${oldest}`).list();
+   * ```
+   */
+  asTable(): Query {
+    return new Query(this.state.flag('asTable'));
+  }
+
   /** Lets this query, its joins and its fetches see rows that are marked as deleted. A subquery says so for itself. */
   withDeleted(): this {
     return this.#with(this.state.flag('withDeleted'));
@@ -500,9 +573,24 @@ export class QueryBuilder<out Result, out Aliases = unknown, out History = unkno
   }
 
   /**
-   * Reads one page of entities by keyset pagination. A page resumes after the last row of the previous one
-   * instead of skipping rows, so inserts and deletes between pages cause no missed or repeated rows. The
-   * order may use properties of the root and of its to-one relations.
+   * Runs the query for one page, and gives its results with the cursors for the next page and the previous one. A page
+   * before a cursor has its results in the query's order too.
+   *
+   * @example
+   * ```ts
+   * const cars = dao.newQuery(Car).orderBy('mileage desc');
+   * const { next } = await cars.page({ size: 20, twoWay: true });
+   * const { previous } = await cars.page({ size: 20, twoWay: true, after: next });
+   * const first = await cars.page({ size: 20, before: previous });
+   * ```
+   */
+  page(
+    options: PageOptions & ({ readonly twoWay: true } | { readonly before: string | null }),
+  ): Promise<TwoWayPage<Result>>;
+  /**
+   * Runs the query for one page, and gives its results with the cursor for the next page. A page resumes after a row
+   * instead of skipping rows, so inserts and deletes between pages cause no missed or repeated rows. The order may use
+   * properties of the root and of its to-one relations, and added values.
    *
    * @throws {@link QueryError} when the query has `select`, `firstResult` or `maxResults`, the size is not a
    * whole number above 0, or the cursor is damaged or was made for another order.
@@ -513,9 +601,10 @@ export class QueryBuilder<out Result, out Aliases = unknown, out History = unkno
    * if (first.next) await cars.page({ size: 20, after: first.next });
    * ```
    */
+  page(options: PageOptions): Promise<Page<Result>>;
   async page(options: PageOptions): Promise<Page<Result>> {
     const session = this.#session('page', options, PAGE_OPTIONS);
-    const page = await readPage(this.#context.registry, session, this.state, options?.size, options?.after);
+    const page = await readPage(this.#context.registry, session, this.state, options);
     return page as Page<Result>;
   }
 
@@ -619,6 +708,13 @@ export function refiner(context: Context, refine: Refinement<never>): Refine {
         'Each path takes a call of its own.',
     );
   };
+}
+
+function withPaths(state: QueryState, kind: 'only' | 'omit', paths: readonly string[]): QueryState {
+  if (paths.length === 0 || paths.includes(''))
+    throw new QueryError(`${kind} needs at least one path of a property, and none that is empty.`);
+  for (const path of paths) checkText(kind, 'each path', path);
+  return paths.reduce((next, path) => next.loading(kind, path), state);
 }
 
 // How the type of a builder changes from call to call. `History extends unknown` makes the result a plain

@@ -13,6 +13,7 @@ import type { FetchPlan, ReadMode } from '../../../query';
 import type { QueryState } from '../../../shape';
 import { NonUniqueResultError, QueryError, isArray } from '../../../sql';
 import { mappingEngine } from '../engines';
+import type { Batch } from './batch';
 import { EntityCollector } from './entity-collector';
 import { checkScopeOfFetches } from './fetch-scopes';
 import { LockedRead } from './locked-reads';
@@ -43,9 +44,12 @@ type StatementChoice = 'statement' | 'collecting';
 export class EntityReader {
   readonly #registry: Registry;
   readonly #session: Session;
+  readonly #batch: Batch | undefined;
   #hasDrafts = false;
 
-  constructor(registry: Registry, session: Session) {
+  /** With `batch`, the statements for relations are shared with other callers. */
+  constructor(registry: Registry, session: Session, batch?: Batch) {
+    this.#batch = batch;
     this.#registry = registry;
     this.#session = session;
   }
@@ -64,6 +68,7 @@ export class EntityReader {
   /** Maps rows, and fetches what their query asks for. */
   build(found: EntityRows, state: QueryState): MaybePromise<Values[]> {
     const { plan } = found;
+    plan.untyped?.describe(found.columns);
     const roots = found.sink
       ? EntityCollector.complete(plan, found).takeRoots()
       : plan.mapper.map(found.rows);
@@ -109,16 +114,24 @@ export class EntityReader {
     );
     // A view or a row policy may hide a target, so only the owner's own row shows whether its foreign key is NULL.
     const ownersWithoutTarget = relation.holdsForeignKey ? owners.filter((_, at) => !found[at]) : [];
-    const hasForeignKey = await groupsOf(ownersWithoutTarget, (state) => this.#referringOwners(state));
+    const hasForeignKey = await groupsOf(ownersWithoutTarget, (state) =>
+      this.#referringOwners(state, relation),
+    );
     ownersWithoutTarget.forEach((owner, at) => hasForeignKey[at] && differing.add(owner));
     return { groups: found.map((group) => group ?? emptyArray()), differing };
   }
 
   /** Finds the owners whose foreign key is set, and gives each an empty group. */
-  async #referringOwners(state: QueryState): Promise<Map<unknown, Values[]>> {
+  async #referringOwners(state: QueryState, { owner: { key } }: Relation): Promise<Map<unknown, Values[]>> {
     const plans = Plans.of(state);
     const plan = plans.referringOwners();
-    const { rows } = await plans.run(this.#session, plan, state.values);
+    const { rows } = await (this.#batch?.run({
+      session: this.#session,
+      state,
+      plan,
+      keyOf: plan.ownerOf,
+      key,
+    }) ?? plans.run(this.#session, plan, state.values));
     return new Map(rows.map((row) => [plan.ownerOf(row), []]));
   }
 
@@ -131,8 +144,12 @@ export class EntityReader {
     const plans = Plans.of(state);
     if (plans.givesRows || plans.isOwnSql)
       throw new QueryError(`The query for ${relation.label} cannot have select or backedBySql.`);
-    const found = this.#read(state, 'list', 'collecting');
+    const found =
+      this.#batch && !plans.entities('list').reread
+        ? this.#readInBatch(state, relation)
+        : this.#read(state, 'list', 'collecting');
     const result = found instanceof Promise ? await found : found;
+    result.plan.untyped?.describe(result.columns);
     const collector = EntityCollector.complete(result.plan, result);
     const { plan, byOwner } = collector;
     for (const group of collector.respelt) groupsWithRespeltKey.add(group);
@@ -146,6 +163,17 @@ export class EntityReader {
     }
     if (plan.fetches.length > 0) await this.#fetch(plan, collector.takeRoots(), state);
     return byOwner!;
+  }
+
+  async #readInBatch(state: QueryState, { owner: { key } }: Relation): Promise<EntityRows> {
+    const plans = Plans.of(state);
+    await plans.checkAndDescribe(this.#session, state);
+    const plan = plans.entities('list');
+    checkScopeOfFetches(plan, state.values);
+    return {
+      plan,
+      ...(await this.#batch!.run({ session: this.#session, state, plan, keyOf: plan.ownerOf, key })),
+    };
   }
 
   #read(state: QueryState, mode: ReadMode, form: StatementChoice): MaybePromise<EntityRows> {
@@ -205,11 +233,13 @@ export class EntityReader {
     for (const fetch of fetches) {
       const { relation } = fetch;
       const owners = this.#ownersAmong(roots, fetch);
-      const { groups, differing } = await this.related(owners, relation, fetch.query(values));
+      const query = fetch.query(values);
+      const isOnlySorted = fetch.isRefined && query.keepsEveryRow;
+      const { groups, differing } = await this.related(owners, relation, query);
       owners.forEach((owner, at) => {
         const target = groups[at]![0] ?? null;
         owner[relation.name] = relation.isCollection ? groups[at] : target;
-        if (fetch.isRefined) markNarrowed(owner, relation.name);
+        if (fetch.isRefined) markNarrowed(owner, relation.name, isOnlySorted);
         noteLoadedTarget(owner, relation, target, differing.has(owner));
       });
     }

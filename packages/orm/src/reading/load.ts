@@ -54,7 +54,7 @@ export async function loadPath(
   for (const [relation, owners] of byRelation) {
     const kept = new Set([...owners].filter((owner) => passesNarrowedCollection(owner, names)));
     const fresh = [...owners].filter((owner) => !kept.has(owner));
-    const { groups, differing } = await readRelated(
+    const { groups, differing, isWhole } = await readRelated(
       context,
       session,
       fresh,
@@ -65,7 +65,8 @@ export async function loadPath(
     fresh.forEach((owner, at) => {
       const result = assign(owner, relation, groups[at]!);
       noteLoadedTarget(result, relation, groups[at]![0] ?? null, differing.has(owner));
-      (refine && rest.length === 0 ? markNarrowed : unmarkNarrowed)(result, name);
+      if (refine && rest.length === 0) markNarrowed(result, name, isWhole);
+      else unmarkNarrowed(result, name);
     });
     if (kept.size === 0) continue;
     const inHand = [...kept].flatMap((owner) => entitiesIn(owner[name]));
@@ -89,22 +90,23 @@ function passesNarrowedCollection(owner: Values, [name, ...rest]: readonly strin
   return rest.length > 1 && entitiesIn(related).some((child) => passesNarrowedCollection(child, rest));
 }
 
-async function readRelated(
-  { registry, shapes }: Context,
+/** Reads what a relation holds for each owner. `isWhole` says that `refine` has left out no member. */
+export async function readRelated(
+  { registry, shapes, batch }: Context,
   session: Session,
   owners: readonly Values[],
   relation: Relation,
   rest: string,
   refine: Refine | undefined,
-): Promise<Related> {
-  if (owners.length === 0) return { groups: [], differing: new Set() };
+): Promise<Related & { readonly isWhole: boolean }> {
+  if (owners.length === 0) return { groups: [], differing: new Set(), isWhole: true };
   if (mayBeStoredOtherwise(relation.owner, shapes.syntax))
     await persistenceEngine().noteStoredKeys(
       session,
       shapes,
       owners.map((instance) => ({ entity: registry.entityOf(instance), instance })),
     );
-  const reader = new EntityReader(registry, session);
+  const reader = new EntityReader(registry, session, batch);
   const query = queryFor(new QueryState(shapes.start(relation.target)), relation, rest, refine);
   const { groups, differing } = await reader.related(
     owners,
@@ -114,7 +116,11 @@ async function readRelated(
   );
   const drafts = [...new Set(groups.flat())];
   const finished = new Map(reader.finish(drafts).map((instance, at) => [drafts[at]!, instance]));
-  return { groups: groups.map((children) => children.map((draft) => finished.get(draft)!)), differing };
+  return {
+    groups: groups.map((children) => children.map((draft) => finished.get(draft)!)),
+    differing,
+    isWhole: query.keepsEveryRow,
+  };
 }
 
 /**

@@ -7,6 +7,7 @@ import { TransactionError, UnknownColumnError, identityOf, identityOfKey, valueR
 import { mappingEngine, queryEngine } from '../engines';
 import { EntityCollector } from './entity-collector';
 import { runnable, type Runnable, type RunnableEntities } from './runnable';
+import { UntypedColumns } from './untyped-columns';
 
 /** All that has been compiled for one shape, in one kind of scope. Each plan is made when it is first asked for. */
 export class Plans {
@@ -134,24 +135,31 @@ export class Plans {
       this.#isByKeyAlone && mode === 'unique' ? 'list' : mode,
       this.#names,
     );
+    const untyped = plan.layout.added?.some(({ type }) => !type)
+      ? new UntypedColumns(this.#shape.shapes.syntax)
+      : undefined;
     const mapper = new (mappingEngine().GraphMapper)(
       plan.layout,
       this.#shape.shapes.syntax,
       plan.rootsAreDistinct,
+      untyped?.read,
     );
     const statement = {
       sql: plan.sql,
       exactIntegers: plan.exactIntegers,
       singleRow: this.#isByKeyAlone,
-      wantsColumns: plan.cursor?.parts.some(({ ifEnumerated }) => ifEnumerated !== undefined),
+      wantsColumns:
+        untyped !== undefined || plan.cursor?.parts.some(({ ifEnumerated }) => ifEnumerated !== undefined),
     };
     const entities: RunnableEntities = {
       ...plan,
       statement,
-      collecting: statement.singleRow
-        ? statement
-        : { ...statement, newSink: () => new EntityCollector(entities) },
+      collecting:
+        statement.singleRow || untyped
+          ? statement
+          : { ...statement, newSink: () => new EntityCollector(entities) },
       mapper,
+      untyped,
       ownerOf: keyIdentifier(plan.ownerKey, this.#shape.shapes.syntax),
       mapsOnArrival: mapper.mapsOnArrival && !plan.ownerKey.some(({ type }) => type.converter),
     };
@@ -164,7 +172,11 @@ export class Plans {
   }
 }
 
-function keyIdentifier(key: EntityPlan['ownerKey'], syntax: SqlSyntax): (row: Row) => unknown {
+/** Makes a function that gives the identity of the key in a row. */
+export function keyIdentifier(
+  key: readonly Omit<EntityPlan['ownerKey'][number], 'sql'>[],
+  syntax: SqlSyntax,
+): (row: Row) => unknown {
   const parts = key.map(({ position, type, label }) => ({
     position,
     read: valueReader(syntax, type, label),

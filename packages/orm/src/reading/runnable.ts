@@ -1,12 +1,15 @@
 import type { Row, Statement } from '../../../dialect';
 import type { GraphMapper } from '../../../mapping';
 import type { CompiledSql, EntityPlan } from '../../../query';
+import type { UntypedColumns } from './untyped-columns';
 
 /** Compiled SQL with the statement that the executor takes for it. */
 export type Runnable<Plan extends CompiledSql = CompiledSql> = Plan & { readonly statement: Statement };
 
 export type RunnableEntities = Runnable<EntityPlan> & {
   readonly mapper: GraphMapper;
+  /** Set where the mapper must be told the result's columns. */
+  readonly untyped?: UntypedColumns;
   /** In a query for a relation's rows, the identity of a row's owner. */
   readonly ownerOf: (row: Row) => unknown;
   readonly mapsOnArrival: boolean;

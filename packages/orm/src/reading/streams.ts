@@ -50,10 +50,11 @@ async function* resultBatches(
   }
   const batches = (): AsyncIterable<Result> =>
     sessions.batches(plan.statement, plan.bind(state.values), cancellation, madeIn);
+  let columns: Result['columns'];
   const entitiesOf = async (first: RunnableEntities, rows: Row[]): Promise<unknown[]> => {
     const current =
       reread && (await new LockedRead(session(), state, (each) => each.entities('stream')).current(rows));
-    const found = current ? { plan: current.plan, rows: current.result.rows } : { plan: first, rows };
+    const found = current ? { plan: current.plan, ...current.result } : { plan: first, rows, columns };
     return await new EntityReader(registry, session()).build(found, state);
   };
   let unfinished: Row[] = [];
@@ -66,6 +67,7 @@ async function* resultBatches(
         yield batch.rows.map(rowMapper(plan, batch, asObjects, sessions.syntax));
         continue;
       }
+      columns = batch.columns;
       // The last root may have more rows in the next batch.
       const last = plan.mapper.identify(batch.rows.at(-1)!);
       const cut = batch.rows.findLastIndex((row) => plan.mapper.identify(row) !== last) + 1;

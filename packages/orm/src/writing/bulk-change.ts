@@ -1,130 +1,128 @@
 import type { Row } from '../../../dialect';
-import type { Session } from '../../../executor';
-import { concreteClasses } from '../../../model';
-import type { BulkPlan, CompiledSql, FindPlan } from '../../../query';
-import type { QueryState } from '../../../shape';
-import { ValueError, exactReader, identityOfAll, plainValue, valueReader } from '../../../sql';
+import { prefixed, type Session } from '../../../executor';
+import { isTablePerClass, keyOf, type Values } from '../../../model';
+import type { BulkPlan } from '../../../query';
+import { QueryState } from '../../../shape';
+import { QueryError, getOrCreate, identityOfAll, identityOfKey } from '../../../sql';
+import type { GraphMapper } from '../../../mapping';
 import type { Context } from '../context';
-import { persistenceEngine, queryEngine } from '../engines';
+import { mappingEngine, queryEngine } from '../engines';
+import { EntityReader } from '../reading/entity-reader';
 import { Plans } from '../reading/plans';
-import { stillMatching } from '../reading/recheck';
 import { runnable } from '../reading/runnable';
-import type { ChangedRow } from './hooks';
+import { StagedChange } from './staged-change';
 
-/** Runs an update or a delete by filter, and gives the number of entities that matched. */
+/** What a change by filter is to do. */
+export interface ChangeRequest {
+  readonly kind: 'update' | 'delete';
+  readonly hard?: boolean;
+  readonly returning?: boolean;
+  /** Set where the caller tells the hooks itself. */
+  readonly isAnnounced?: boolean;
+}
+
+export interface ChangeOutcome {
+  /** The number of entities that matched. */
+  readonly count: number;
+  /** With `returning`, the entities as they are now, or as they were before their rows were removed. */
+  readonly entities: Values[];
+}
+
+/** Runs an update or a delete by filter. */
 export async function changeByFilter(
-  { hooks, sessions }: Context,
+  context: Context,
   session: Session,
   asked: QueryState,
-  kind: 'update' | 'delete',
-  hard = false,
-): Promise<number> {
+  request: ChangeRequest,
+): Promise<ChangeOutcome> {
+  const { hooks, sessions } = context;
+  const { kind, hard, returning, isAnnounced } = request;
   const { entity } = asked.shape;
   const soft = kind === 'delete' && !hard && entity.deletedAt !== undefined;
-  const isHeard = !hooks.isEmpty && hooks.hearsOfChange(entity);
+  const isHeard = !hooks.isEmpty && !isAnnounced && hooks.hearsOfChange(entity);
   let state = hard ? asked.flag('hard') : asked;
   if (soft || (kind === 'update' && entity.family.some(({ updatedAt }) => updatedAt)))
     state = state.at(new Date());
   if (isHeard) state = state.flag('keys');
-  const plans = Plans.of(state);
-  const plan = (plans.bulk ??= queryEngine().compileBulk(state.shape));
-  if (!plan.find) return (await plans.run(session, runnable(plan.changes[0]!), state.values)).rowCount;
+  if (returning) state = state.flag('returning');
+  const plan = (Plans.of(state).bulk ??= queryEngine().compileBulk(state.shape));
+  const { find, changes, referenceChecks } = plan;
+  if (!find) return await changeDirectly(context, session, state, plan);
   for (const { scopeChecks } of [
-    plan.find.statement,
-    ...plan.changes,
-    ...plan.referenceChecks.map(({ dangling }) => dangling),
+    find.statement,
+    ...changes,
+    ...referenceChecks.map(({ dangling }) => dangling),
   ])
     for (const check of scopeChecks) check();
   return await sessions.atomicallyWithCallbacks(session, async (inner) => {
-    const change = new StagedChange(inner, state, plan, plan.find!);
-    const rows = await change.run();
+    const staged = new StagedChange(inner, state, plan, find);
+    const rows = await staged.findRows();
+    // Even for no keys, a change may scan its table and wait for the locks of other rows.
+    if (rows.length === 0) return { count: 0, entities: [] };
+    const read = async (): Promise<Values[]> =>
+      returning ? await readChanged(context, inner, state, staged, rows) : [];
+    const removed = kind === 'delete' && !soft ? await read() : undefined;
+    await staged.change(rows);
+    const entities = removed ?? (await read());
     if (isHeard)
-      await hooks.notifyOfChange(inner, kind === 'delete' ? { kind, soft } : { kind }, change.describe(rows));
-    return rows.length;
+      await hooks.notifyOfChange(inner, kind === 'delete' ? { kind, soft } : { kind }, staged.describe(rows));
+    return { count: rows.length, entities };
   });
 }
 
-/** A change that finds and locks its rows first, and then changes those by their keys. */
-class StagedChange {
-  readonly #session: Session;
-  readonly #state: QueryState;
-  readonly #plan: BulkPlan;
-  readonly #find: FindPlan;
+const mappers = new WeakMap<BulkPlan, GraphMapper>();
 
-  constructor(session: Session, state: QueryState, plan: BulkPlan, find: FindPlan) {
-    this.#session = session;
-    this.#state = state;
-    this.#plan = plan;
-    this.#find = find;
+async function changeDirectly(
+  { registry, shapes }: Context,
+  session: Session,
+  state: QueryState,
+  plan: BulkPlan,
+): Promise<ChangeOutcome> {
+  const { changes, returning } = plan;
+  const statement = runnable(changes[0]!, returning && { exactIntegers: returning.exactIntegers });
+  const { rows, rowCount } = await Plans.of(state).run(session, statement, state.values);
+  if (!returning) return { count: rowCount, entities: [] };
+  const { GraphMapper, finishDrafts } = mappingEngine();
+  const mapper = getOrCreate(mappers, plan, () => new GraphMapper(returning.layout, shapes.syntax, true));
+  try {
+    const entities = mapper.map(rows);
+    return { count: rows.length, entities: mapper.makesDrafts ? finishDrafts(entities, registry) : entities };
+  } catch (error) {
+    throw prefixed(error as Error, 'The rows were changed, so do not change them again. ');
   }
+}
 
-  /** Gives the rows as they were found. */
-  async run(): Promise<readonly Row[]> {
-    const rows = await this.#findRows();
-    // Even for no keys, a change may scan its table and wait for the locks of other rows.
-    if (rows.length === 0) return rows;
-    const { changes, referenceChecks, tenantCheck } = this.#plan;
-    const values = this.#valuesFor(rows);
-    if (tenantCheck && (await this.#select(tenantCheck, values)).length > 0)
-      throw new ValueError(
-        `This update would point a ${this.#state.shape.entity.name} at a row of another tenant.`,
-      );
-    const danglingBefore: Set<unknown>[] = [];
-    for (const { dangling } of referenceChecks)
-      danglingBefore.push(new Set((await this.#select(dangling, values)).map(identityOfAll)));
-    for (const change of changes) await Plans.of(this.#state).run(this.#session, runnable(change), values);
-    for (const [at, { dangling, reference }] of referenceChecks.entries())
-      if ((await this.#select(dangling, values)).some((row) => !danglingBefore[at]!.has(identityOfAll(row))))
-        throw persistenceEngine().missingTarget(reference.label, reference.target);
-    return rows;
-  }
-
-  /** The class and the key of each row. */
-  describe(rows: readonly Row[]): ChangedRow[] {
-    const { entity, shapes } = this.#state.shape;
-    const { discriminatorAt } = this.#find;
-    const classes = new Map<unknown, ChangedRow['entity']>(
-      concreteClasses(entity).map((member) => [member.discriminatorValue, member]),
+async function readChanged(
+  { registry }: Context,
+  session: Session,
+  { shape }: QueryState,
+  staged: StagedChange,
+  rows: readonly Row[],
+): Promise<Values[]> {
+  const { entity, shapes } = shape;
+  const steps = shape.steps();
+  const schema = steps.last('schema')?.name;
+  const start = new QueryState(shapes.start(entity)).liftedAs(steps).flag('changed');
+  const query = (schema === undefined ? start : start.schema(schema)).ofLocked(staged.keysOf(rows));
+  const entities = await new EntityReader(registry, session).list(query);
+  if (entities.length < rows.length)
+    throw new QueryError(
+      `returning() cannot find a ${entity.name} again, since the change has altered its key.`,
     );
-    const discriminator = entity.hierarchy?.discriminator;
-    const read = discriminator && valueReader(shapes.syntax, discriminator.type, discriminator.label);
-    return this.#keysOf(rows).map((key, at) => {
-      const value = discriminatorAt === undefined ? undefined : read!(rows[at]![discriminatorAt]);
-      // A CHAR column pads its values.
-      const member =
-        classes.get(value) ?? (typeof value === 'string' ? classes.get(value.trimEnd()) : undefined);
-      return { entity: member ?? entity, key: key.slice(0, entity.key.length).map(plainValue) };
-    });
-  }
-
-  async #findRows(): Promise<readonly Row[]> {
-    const { statement, locks, recheck } = this.#find;
-    const rows = await this.#select(statement, this.#state.values);
-    if (!recheck || rows.length === 0) return rows;
-    const values = this.#valuesFor(rows);
-    for (const lock of locks) await this.#select(lock, values);
-    return await stillMatching(
-      this.#session,
-      recheck,
-      rows,
-      { sql: statement.sql, exactIntegers: true },
-      values,
-    );
-  }
-
-  #valuesFor(rows: readonly Row[]): unknown[] {
-    return [...this.#state.values, this.#keysOf(rows)];
-  }
-
-  #keysOf(rows: readonly Row[]): unknown[][] {
-    const readers = this.#find.identity.map(({ type, label }) =>
-      exactReader(this.#state.shape.shapes.syntax, type, label),
-    );
-    return rows.map((row) => readers.map((read, part) => read(row[part])));
-  }
-
-  async #select(select: CompiledSql, values: readonly unknown[]): Promise<readonly Row[]> {
-    return (await Plans.of(this.#state).run(this.#session, runnable(select, { exactIntegers: true }), values))
-      .rows;
-  }
+  if (!isTablePerClass(entity)) return entities;
+  // Another class's table may hold the same key.
+  const types = entity.key.map(({ type }) => type);
+  const changed = new Set(
+    staged
+      .describe(rows)
+      .map((row) => identityOfAll([row.entity.discriminatorValue, identityOfKey(row.key, types)])),
+  );
+  return entities.filter((each) =>
+    changed.has(
+      identityOfAll([
+        registry.entityOf(each).discriminatorValue,
+        identityOfKey(keyOf(each, entity, shapes.syntax), types),
+      ]),
+    ),
+  );
 }

@@ -1,11 +1,22 @@
 import type { MaybePromise, Session } from '../../../executor';
 import type { Persistence, WriteCall } from '../../../persistence';
+import type { QueryState } from '../../../shape';
 import type { Context } from '../context';
 import { persistenceEngine } from '../engines';
+import { readRelated } from '../reading/load';
 import { checkFilterParams, findVisible } from './visible-rows';
 
 type WriteMethod =
-  'insert' | 'insertIfAbsent' | 'save' | 'update' | 'upsert' | 'delete' | 'restore' | 'link' | 'unlink';
+  | 'insert'
+  | 'insertIfAbsent'
+  | 'save'
+  | 'update'
+  | 'upsert'
+  | 'delete'
+  | 'restore'
+  | 'link'
+  | 'unlink'
+  | 'setLinks';
 
 /** An insert tests no filter, so these need not have the filters' parameters. */
 const MAY_ONLY_INSERT: readonly WriteMethod[] = ['insert', 'insertIfAbsent', 'save'];
@@ -25,6 +36,12 @@ export class EntityWriter {
       {
         rowScope: sessions.rowScope,
         findVisible: (...lookup) => findVisible(shapes, ...lookup),
+        async readMembers(session, relation, owners, keysAlone) {
+          const onlyKeys = (query: QueryState): QueryState =>
+            query.loading('only', relation.target.key[0]!.name);
+          return (await readRelated(context, session, owners, relation, '', keysAlone ? onlyKeys : undefined))
+            .groups;
+        },
       },
     );
   }

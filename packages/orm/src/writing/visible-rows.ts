@@ -50,7 +50,7 @@ export async function findVisible(
       keys.length === 1
         ? rows[0]
         : (byKey.get(identityOfKey(key, types)) ?? (areRespelt ? (await read([key]))[0] : undefined));
-    found.push(row && { tenant: row[types.length] });
+    found.push(row && { key: row.slice(0, types.length), tenant: row[types.length] });
   }
   return found;
 }

@@ -65,6 +65,11 @@ export class ColumnWriter {
     this.#writeGiven = writerFor(column.type, column.label, true);
   }
 
+  /** The properties that a write fills from the database. One with `select: false` is not among them. */
+  get selectedScalars(): ScalarPath[] {
+    return this.scalars.filter(({ property }) => property.isSelected);
+  }
+
   /** Whether an INSERT would have a value for this column, or the column is never inserted at all. */
   isSet(item: RowSource): boolean {
     const providers = this.providers.filter((provider) => provider.insertable);

@@ -83,7 +83,9 @@ export class TableWriter {
       ({ scalars }) =>
         scalars.length > 0 && scalars.every(({ property }) => !property.insertable && !property.updatable),
     );
-    this.computed = computed.filter(({ column }) => syntax.readBack.canRead(column.type));
+    this.computed = computed.filter(
+      ({ column, selectedScalars }) => selectedScalars.length > 0 && syntax.readBack.canRead(column.type),
+    );
     const others = columnWriters.filter(
       (columnWriter) => !this.key.includes(columnWriter) && !computed.includes(columnWriter),
     );

@@ -107,6 +107,7 @@ export class InsertStatement {
       (columnWriter, at) =>
         alsoReturned.includes(columnWriter) ||
         ((alwaysRead.includes(columnWriter) || needsReading(columnWriter, at)) &&
+          columnWriter.selectedScalars.length > 0 &&
           writer.syntax.readBack.canRead(columnWriter.column.type)),
     );
     const keyAt = writer.columnWriters.indexOf(writer.key[0]!);
@@ -168,7 +169,7 @@ export class InsertStatement {
       );
     }
     const scalars = returned.flatMap((columnWriter, at) =>
-      columnWriter.scalars.map((scalar) => ({
+      columnWriter.selectedScalars.map((scalar) => ({
         scalar,
         at,
         columnWriter,

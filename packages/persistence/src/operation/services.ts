@@ -1,6 +1,6 @@
 import type { Row } from '../../../dialect';
 import type { Session } from '../../../executor';
-import type { EntityModel, Values } from '../../../model';
+import type { EntityModel, Relation, Values } from '../../../model';
 import type { RowScope } from '../../../sql';
 
 /** What writes need of the manager around them. */
@@ -14,9 +14,18 @@ export interface WriteServices {
     keys: readonly Row[],
     withDeleted: boolean,
   ): Promise<(VisibleRow | undefined)[]>;
+  /** Reads the members of each owner's collection that the running call's scope can see, whole or just their keys. */
+  readMembers(
+    session: Session,
+    relation: Relation,
+    owners: readonly Values[],
+    keysAlone: boolean,
+  ): Promise<Values[][]>;
 }
 
 export interface VisibleRow {
+  /** The key as the row spells it. */
+  readonly key: Row;
   /** It is undefined for an entity that has none. */
   readonly tenant: unknown;
 }

@@ -11,6 +11,7 @@ import { withStoredParentKeys } from './stored-parents';
 import { saveAll } from '../update/save';
 import { updateAll } from '../update/update';
 import type { WriteItem, WriteOperation } from '../operation/write-operation';
+import type { Pruning } from './pruning';
 
 type Write = (items: readonly WriteItem[]) => Promise<unknown>;
 
@@ -24,6 +25,7 @@ type Waiting = readonly [relation: Relation, owner: WriteItem, tree: Tree];
 export class Cascade {
   readonly #writing: WriteOperation;
   readonly #cycles: Cycles;
+  readonly #pruning: Pruning | undefined;
   /** The instances that are written or about to be, so that one which several paths reach is written once. */
   readonly #written = new Set<unknown>();
   readonly #parents = new Map<Relation, Map<Values, Values>>();
@@ -34,7 +36,8 @@ export class Cascade {
   readonly #postponed: [instances: Values[], tree: Tree][] = [];
   #waiting: Waiting[] = [];
 
-  constructor(operation: WriteOperation, cycles: Cycles) {
+  constructor(operation: WriteOperation, cycles: Cycles, pruning?: Pruning) {
+    this.#pruning = pruning;
     this.#writing = operation;
     this.#cycles = cycles;
   }
@@ -119,6 +122,7 @@ export class Cascade {
   async #saveTargets(relation: Relation, owners: readonly WriteItem[], tree: Tree): Promise<void> {
     const operation = this.#writing;
     const { label, holdsForeignKey, through, targetColumns } = relation;
+    await this.#pruning?.prune(relation, owners, tree);
     const items: WriteItem[] = [];
     const pairs: Pair[] = [];
     const reached = new Set<Values>();

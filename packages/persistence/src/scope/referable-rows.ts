@@ -15,7 +15,7 @@ export async function referableRows(
   entity: EntityModel,
   keys: readonly Row[],
 ): Promise<(VisibleRow | undefined)[]> {
-  if (!canBeHidden(entity)) return keys.map(() => ({ tenant: undefined }));
+  if (!canBeHidden(entity)) return keys.map((key) => ({ key, tenant: undefined }));
   const types = entity.key.map(({ type }) => type);
   const ids = keys.map((key) => identityOfKey(key, types));
   const known = getOrCreate(
@@ -46,7 +46,7 @@ function addOwnRows(operation: WriteOperation, entity: EntityModel, known: Map<u
     const tenant =
       entity.tenant &&
       (operation.scope.tenants === 'one' ? operation.scope.tenant : instance[entity.tenant.name]);
-    if (key.every((part) => part != null)) known.set(identityOfKey(key, types), { tenant });
+    if (key.every((part) => part != null)) known.set(identityOfKey(key, types), { key, tenant });
   }
 }
 

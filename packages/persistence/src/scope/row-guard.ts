@@ -11,7 +11,7 @@ export type Liveness = 'live' | 'deleted' | 'any';
 /** The WHERE clause that finds an entity's row in one table. */
 export interface RowGuard extends Match {
   readonly values: Row;
-  /** Tells apart the guards of one table whose SQL differs. It is empty for an entity that no scope can hide. */
+  /** Tells apart the guards of one table whose SQL differs. It is empty for the usual guard of an entity that no scope can hide. */
   readonly id: string;
 }
 
@@ -78,7 +78,7 @@ export function guardBy(
   return {
     columnWriters: all,
     values: all.map((each) => each.encode(item) ?? null),
-    id: all === columnWriters ? '' : ' tenant',
+    id: all === columnWriters ? ' by columns' : ' by columns and tenant',
   };
 }
 

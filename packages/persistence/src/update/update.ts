@@ -151,8 +151,8 @@ function runUpdate(
     if (!returned) return false;
     operation.readBack(
       item,
-      computed.flatMap(({ scalars }, at) =>
-        scalars.map((scalar) => [scalar, readReturned(item, scalar, returned[at])] as const),
+      computed.flatMap(({ selectedScalars }, at) =>
+        selectedScalars.map((scalar) => [scalar, readReturned(item, scalar, returned[at])] as const),
       ),
     );
     return true;

@@ -44,7 +44,10 @@ export function isVacuous(clause: Clause): boolean {
 
 function exampleSql(scope: NameScope, entries: readonly ExampleEntry[], isUnderNot: boolean): string {
   const conditions = entries.map(({ path, at }) => {
-    const columns = pathsIn(scope).from(scope.root, path);
+    const added = path.length === 1 ? scope.added.get(path[0]!) : undefined;
+    const columns = added
+      ? [{ ...added, sql: `(${added.sql})` }]
+      : pathsIn(scope, true).from(scope.root, path);
     if (at === undefined)
       return `(${columns.map(({ sql }) => `${sql} is null`).join(columns[0]!.refersTo ? ' or ' : ' and ')})`;
     const column = single(columns, path);

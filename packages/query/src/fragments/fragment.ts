@@ -14,10 +14,12 @@ import type { Expression, NameScope } from './name-scope';
 import { noteUnknownName } from './unknown-names';
 import { ValueTargets, type ValueTarget } from './value-targets';
 
-export function pathsIn(scope: NameScope): Paths {
+/** With `areFromRequest`, the paths may not lead to a property with `select: false`. */
+export function pathsIn(scope: NameScope, areFromRequest = false): Paths {
   return new Paths(
     scope,
     (inner, formula) => new Fragment(inner, { text: formula, at: 0, count: 0 }).translate().sql,
+    areFromRequest,
   );
 }
 
@@ -185,9 +187,9 @@ export class Fragment {
         (names.length === 1 || !scope.aliased(head) || this.outline.isShadowed(at, head))
       )
         continue;
-      const named = names.length === 1 ? scope.results.get(head) : undefined;
+      const named = names.length === 1 ? (scope.added.get(head) ?? scope.results.get(head)) : undefined;
       const result = named && [{ ...named, sql: `(${named.sql})` }];
-      const isResultMeant = scope.isAfterGrouping && !this.outline.isInCall(at);
+      const isResultMeant = scope.added.has(head) || (scope.isAfterGrouping && !this.outline.isInCall(at));
       const [found, usedByPath] = scope.compilation.observe(
         () => (isResultMeant && result) || pathsIn(scope).resolve(names),
       );

@@ -1,4 +1,4 @@
-import type { ColumnModel, ScalarProperty } from '../../../model';
+import type { ColumnModel, Relation, ScalarProperty } from '../../../model';
 import type { ParameterStep, Shape } from '../../../shape';
 import { MappingError, QueryError, type ColumnType } from '../../../sql';
 import { usesCollection, type Compilation, type Use, type ValuesOf } from '../compilation';
@@ -35,12 +35,25 @@ export interface Subquery {
   readonly asSet: string;
   /** Set where it gives one column, of a known type. */
   readonly type: ColumnType | undefined;
+  /** Set where it comes from `asTable`. */
+  readonly isTable?: boolean;
+}
+
+/** Makes a subquery count the members of a collection, whose owner is a row of the query around it. */
+export interface CountedRelation {
+  readonly relation: Relation;
+  readonly ownerKey: readonly string[];
 }
 
 /** What a scope is made with, besides its root. */
 export interface ScopeOptions {
   /** Compiles a builder within a fragment. It is passed in, since fragments hold queries and queries hold fragments. */
-  readonly compileSubquery: (shape: Shape, outer: NameScope, values: ValuesOf) => Subquery;
+  readonly compileSubquery: (
+    shape: Shape,
+    outer: NameScope,
+    values: ValuesOf,
+    counted?: CountedRelation,
+  ) => Subquery;
   readonly values: ValuesOf;
   readonly parameters?: readonly ParameterStep[];
   /** The scope of the query around this one. */
@@ -54,8 +67,10 @@ export class NameScope {
   readonly values: ValuesOf;
   readonly parameters: readonly ParameterStep[];
   readonly aliases = new Map<string, EntitySource>();
-  /** The select list by name, for the clauses that come after it. */
+  /** The select list and the added values by name, for the clauses that come after them. */
   readonly results = new Map<string, Expression>();
+  /** Those of `results` that `withCount` and `alsoSelect` have added, which every clause can use. */
+  readonly added = new Map<string, Expression>();
   /** From HAVING on, a result's name outweighs a property's, except within a function such as `sum`. */
   isAfterGrouping = false;
   /** In an assignment, a to-one is its foreign key even where its target is hidden, so that copying it loses nothing. */
@@ -100,10 +115,10 @@ export class NameScope {
   }
 
   /** Compiles a builder that a fragment holds. `values` picks its values out of those of the outermost query. */
-  subquery(shape: Shape, values: ValuesOf): Subquery {
+  subquery(shape: Shape, values: ValuesOf, counted?: CountedRelation): Subquery {
     this.compilation.record({ kind: 'subquery' });
     this.compilation.record({ kind: 'brackets' });
-    return this.#options.compileSubquery(shape, this, values);
+    return this.#options.compileSubquery(shape, this, values, counted);
   }
 
   get compilation(): Compilation {

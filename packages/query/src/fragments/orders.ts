@@ -69,7 +69,7 @@ function pathOfRequest(scope: NameScope, { tokens }: Outline, [from, to]: Span):
     parts.every(({ kind, text }, at) => (at % 2 === 1 ? text === '.' : kind === 'word' || kind === 'quoted'));
   if (!isPath) throw notAPath();
   const names = parts.filter((_, at) => at % 2 === 0).map(nameOf);
-  const columns = pathsIn(scope).resolve(names);
+  const columns = pathsIn(scope, true).resolve(names);
   if (columns) return single(columns, names);
   const { own } = scope.root.from;
   if (own && !own.names && names.length === 1) return { sql: own.find(names[0]!)!, label: names[0]! };

@@ -24,8 +24,10 @@ export type FormulaWriter = (scope: NameScope, formula: string) => string;
 export class Paths {
   readonly #scope: NameScope;
   readonly #writeFormula: FormulaWriter;
+  readonly #areFromRequest: boolean;
 
-  constructor(scope: NameScope, writeFormula: FormulaWriter) {
+  constructor(scope: NameScope, writeFormula: FormulaWriter, areFromRequest: boolean) {
+    this.#areFromRequest = areFromRequest;
     this.#scope = scope;
     this.#writeFormula = writeFormula;
   }
@@ -98,6 +100,7 @@ export class Paths {
   }
 
   #scalar(source: EntitySource, properties: readonly ScalarProperty[]): Expression {
+    this.#checkMayBeNamed(properties);
     const { column, type, label, owner, nullable } = properties[0]!;
     const isOnEveryRow = owner.family.includes(source.entity);
     // In a table or a result that classes share, another class's row may hold anything in this column.
@@ -154,6 +157,15 @@ export class Paths {
     return rest.length === 0 ? this.#keyOf(reached) : this.from(reached, rest);
   }
 
+  /** A caller who could order or filter by a secret could find out its value, one comparison at a time. */
+  #checkMayBeNamed(properties: readonly ScalarProperty[]): void {
+    const secret = this.#areFromRequest ? properties.find(({ isSelected }) => !isSelected) : undefined;
+    if (!secret) return;
+    throw new QueryError(
+      `${secret.label} has select: false, so orderBy(text) and a filter by example cannot name it. Use a fragment or the sql tag.`,
+    );
+  }
+
   #keyOf(source: EntitySource): Expression[] {
     return source.entity.key.map((part) => ({ ...this.from(source, [part.name])[0]!, refersTo: part }));
   }
@@ -162,6 +174,7 @@ export class Paths {
     const { entity } = source;
     const column = mappableColumns(entity).find((each) => comparableName(each.name) === name.toLowerCase());
     if (column) {
+      this.#checkMayBeNamed(entity.root.family.flatMap(scalarsOf).filter((each) => each.column === column));
       const scalar = scalarsOf(entity).find((each) => each.column === column);
       return scalar
         ? this.#scalar(source, [scalar])
@@ -170,8 +183,10 @@ export class Paths {
     const own = source.from.own;
     const extra = own?.names && source === source.from.root ? own.find(name) : undefined;
     if (extra === undefined) return undefined;
+    this.#checkMayBeNamed((source as OwnSource).secretsIn(extra));
     // An unmapped column of the user's own SQL may belong to a joined collection, so it counts as one of those.
-    if (source.from.multiplies) this.#scope.compilation.record({ kind: 'collection', from: source.from });
+    if (source.from.multiplies)
+      this.#scope.compilation.record({ kind: 'collection', from: source.from, isUnmapped: true });
     return { sql: extra, label: `column ${name}` };
   }
 }

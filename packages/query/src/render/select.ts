@@ -89,13 +89,14 @@ export function oneRowPerRoot(spec: SelectSpec, identity: readonly string[], syn
 /** Numbers all rows, ranks each root by its first row, and keeps the ranks that are asked for. */
 function renderRanked(
   spec: SelectSpec,
-  { owner, identity, resultSize, order, limit, offset }: Extract<PagingSpec, { form: 'ranked' }>,
+  { owner, identity, resultSize, order, isFromEnd, limit, offset }: Extract<PagingSpec, { form: 'ranked' }>,
   syntax: SqlSyntax,
 ): string {
   const namesAt = (positions: readonly number[]): string =>
     positions.map((position) => `c${position}`).join(', ');
   const selected = namesAt(Array.from({ length: resultSize }, (_, position) => position));
-  const rowOrder = order === 'roots' ? 'first_row, row_no' : 'row_no';
+  const rootOrder = isFromEnd ? 'first_row desc' : 'first_row';
+  const rowOrder = order === 'roots' ? `${rootOrder}, row_no` : 'row_no';
   const rowNumber = `row_number() over (order by ${renderOrder(spec, syntax)}) as row_no`;
   const numbered = `select ${renderColumns(spec)}, ${rowNumber} ${renderRows(spec, syntax)}`;
   const firstRow = `min(row_no) over (partition by ${namesAt([...owner, ...identity])}) as first_row`;
@@ -103,7 +104,7 @@ function renderRanked(
   if (!limit && !offset) return `select ${selected} from (${grouped}) grouped order by ${rowOrder}`;
 
   const perOwner = owner.length > 0 ? `partition by ${namesAt(owner)} ` : '';
-  const ranked = `select grouped.*, dense_rank() over (${perOwner}order by first_row) as root_no from (${grouped}) grouped`;
+  const ranked = `select grouped.*, dense_rank() over (${perOwner}order by ${rootOrder}) as root_no from (${grouped}) grouped`;
   const range = allOf([
     offset && `root_no > ${offset}`,
     limit && `root_no${offset ? ` - ${offset}` : ''} <= ${limit}`,

@@ -84,6 +84,8 @@ export type PagingSpec = Bounds &
         readonly resultSize: number;
         /** The result keeps the order of the `rows`, or brings the rows of `roots` together. A subquery has `none`. */
         readonly order: 'rows' | 'roots' | 'none';
+        /** Whether the last root comes first. */
+        readonly isFromEnd?: boolean;
       }
   );
 

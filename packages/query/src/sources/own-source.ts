@@ -5,11 +5,13 @@ import {
   layoutByNames,
   loadedColumns,
   resultName,
+  scalarsOf,
   scopeRestrictions,
   type ColumnModel,
   type EntityModel,
   type JoinLayout,
   type JoinTree,
+  type ScalarProperty,
 } from '../../../model';
 import { allOf } from '../render/conditions';
 import { EntitySource, type Link, type SourceList } from './entity-source';
@@ -63,6 +65,16 @@ export class OwnSource extends EntitySource {
 
   loadedColumns(): ColumnModel[] {
     return this.sql.names ? [...this.layout().positions.keys()] : loadedColumns(this.entity);
+  }
+
+  /** The properties with `select: false` that one column of the SQL holds, here or in a joined source. */
+  secretsIn(sql: string): ScalarProperty[] {
+    const own = this.entity.root.family
+      .flatMap(scalarsOf)
+      .filter(
+        ({ column, isSelected }) => !isSelected && this.sql.find(resultName(this.#prefix, column)) === sql,
+      );
+    return [...own, ...this.#ownChildren().flatMap((child) => child.secretsIn(sql))];
   }
 
   bySubqueries(): OwnSource {

@@ -2,6 +2,7 @@ import {
   clearedColumns,
   columnsOf,
   concreteClasses,
+  entityForKey,
   isInstance,
   keyPartOf,
   propertyAt,
@@ -196,7 +197,9 @@ function valueAssignments(property: Property, read: Slot, isNull: boolean): Clas
       const type = property.kind === 'scalar' ? property.type : part!.type;
       const write = valueWriter(syntax, { ...destination(scope, table, column, property), type });
       return bindings.add((values) => {
-        const value = read(values);
+        const given = read(values);
+        const value =
+          key.length > 1 ? entityForKey((property as Relation).target, given, syntax, property.label) : given;
         const isEntity = part && (key.length > 1 ? value !== null : isInstance(value, part.owner));
         return write(isEntity ? keyPartOf(value as Values, part, syntax) : value);
       });

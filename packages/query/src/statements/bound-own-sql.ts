@@ -16,6 +16,8 @@ import {
 import { parameterValue } from '../fragments/parameters';
 import type { NameScope } from '../fragments/name-scope';
 
+const SET_OPERATORS = ['union', 'intersect', 'except', 'minus'];
+
 /** The user's own SQL with its parameters bound, in a form that keeps its order as a subquery. */
 export function boundOwnSql(scope: NameScope, text: Text): { sql: string; parsed: ParsedSql } {
   const { compilation } = scope;
@@ -33,10 +35,19 @@ export function boundOwnSql(scope: NameScope, text: Text): { sql: string; parsed
       });
       continue;
     }
-    const { sql, asSet } = scope.subquery(subquery, (values) => read(values) as unknown[]);
-    const hasBrackets =
-      keyword(parsed.tokens[parameter.at - 1]) === '(' && keyword(parsed.tokens[parameter.at + 1]) === ')';
-    texts[parameter.at] = !hasBrackets ? `(${sql})` : parameter.usage === 'value' ? sql : asSet;
+    const { sql, asSet, isTable } = scope.subquery(subquery, (values) => read(values) as unknown[]);
+    const near = (offset: number): string => keyword(parsed.tokens[parameter.at + offset]);
+    const hasBrackets = near(-1) === '(' && near(1) === ')';
+    const reach = hasBrackets ? 2 : 1;
+    const isArm =
+      [near(-reach), near(reach)].some((word) => SET_OPERATORS.includes(word)) ||
+      (['all', 'distinct'].includes(near(-reach)) && SET_OPERATORS.includes(near(-reach - 1))) ||
+      parsed.tokens.length === 2 * reach - 1;
+    // Some databases take no brackets around an arm, and without them its order or limit would be the whole result's.
+    if (isTable && isArm) {
+      texts.fill('', parameter.at - reach + 1, parameter.at + reach);
+      texts[parameter.at] = ` select * from (${sql}) ${compilation.alias('arm')} `;
+    } else texts[parameter.at] = !hasBrackets ? `(${sql})` : parameter.usage === 'value' ? sql : asSet;
   }
   const end = endOfUnlimitedOrder(parsed.tokens);
   if (end !== undefined) texts[end - 1] = compilation.syntax.keepingOrder(texts[end - 1]!);

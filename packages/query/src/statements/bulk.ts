@@ -17,6 +17,7 @@ import { columnsOf } from '../render/select';
 import type { ChangeSpec } from '../render/spec';
 import { assignmentsOf, type Assignment } from './assignments';
 import { planReferenceChecks, planTenantCheck, type ReferenceCheck } from './bulk-references';
+import { planReturning, type ReturningPlan } from './bulk-returning';
 import { conditionsOf, isFoundRow, isSoftDeletion, scopeOn, tenantConditionIn } from './bulk-scope';
 import { planRecheck, type RecheckPlan, type SelectedValue } from './recheck';
 import { SelectList } from './select-list';
@@ -30,6 +31,8 @@ export interface BulkPlan {
   /** These and `tenantCheck` take what `changes` take. A plan that has any has a `find`. */
   readonly referenceChecks: readonly ReferenceCheck[];
   readonly tenantCheck?: CompiledSql;
+  /** Set where the entities are wanted, and the one change gives them. */
+  readonly returning?: ReturningPlan;
 }
 
 /** Finds the rows of a change by filter, and locks them in each table that decides what becomes of them. */
@@ -96,7 +99,7 @@ function planFind(shape: Shape, read: readonly EntityModel[]): FindPlan {
   const list = new SelectList(syntax);
   for (const { sql, type } of identity) list.add(sql, type);
   const discriminator =
-    shape.steps().has('keys') && entity.family.length > 1
+    shape.steps().has('keys', 'returning') && entity.family.length > 1
       ? selected(entity.hierarchy!.discriminator)
       : undefined;
   const discriminatorAt = discriminator && list.add(discriminator.sql, discriminator.type);
@@ -154,7 +157,12 @@ function plan(
         `Give ${name} an @Id, or set each column in an update of its own.`,
     );
   const referenceChecks = planReferenceChecks(shape, assignments);
-  const needsKeys = steps.has('keys') || referenceChecks.length > 0 || tenantCheck !== undefined;
+  const returning = steps.has('returning') ? planReturning(shape.entity, shape.shapes.syntax) : undefined;
+  const needsKeys =
+    steps.has('keys') ||
+    (steps.has('returning') && !returning) ||
+    referenceChecks.length > 0 ||
+    tenantCheck !== undefined;
   const isDirect =
     !needsKeys &&
     staged.length === 0 &&
@@ -165,7 +173,7 @@ function plan(
     !(removesRows && cascadesToItself(tables[0]!));
   if (!isDirect && key.length === 0)
     throw new QueryError(
-      `${name} needs an @Id for a bulk ${verb} ${needsKeys ? 'that has hooks or must check what it refers to' : 'of its several tables'}.`,
+      `${name} needs an @Id for a bulk ${verb} ${needsKeys ? 'that has hooks, gives its rows or checks what they refer to' : 'of its several tables'}.`,
     );
   const changes = tables.map((table) => {
     const scope = scopeOn(shape, table);
@@ -196,10 +204,12 @@ function plan(
             tenantConditionIn(scope, table),
             syntax,
           )
-        : renderChange(spec, syntax),
+        : renderChange(spec, syntax) + (isDirect && returning ? returning.clause : ''),
     );
   });
-  return { changes, referenceChecks, tenantCheck, find: isDirect ? undefined : planFind(shape, read) };
+  return isDirect
+    ? { changes, referenceChecks, returning }
+    : { changes, referenceChecks, tenantCheck, find: planFind(shape, read) };
 }
 
 /** Compiles an update or a delete by filter. */

@@ -2,7 +2,7 @@ import { UnsupportedError } from '../../../sql';
 import { allOf, rowOf } from '../render/conditions';
 import { columnsOf, renderSelect } from '../render/select';
 import type { PagingSpec, SelectSpec, WhereTerm } from '../render/spec';
-import { afterPosition } from './keyset';
+import { afterPosition, reversed } from './keyset';
 import { resolveBounds, resolveRows, type ResolvedQuery } from './resolved-query';
 import { checkKeysetOrder, resolveEntityOrder, type EntityOrder } from './root-order';
 import type { SelectList } from './select-list';
@@ -27,11 +27,12 @@ export interface RootSelection {
 export function resolveRoots(query: ResolvedQuery, mode: ReadMode): RootSelection {
   const { from, steps, isPaged, owners } = query;
   // Pages of an order with ties could overlap, and a stream needs each root's rows together.
-  const order = resolveEntityOrder(
+  const asked = resolveEntityOrder(
     query,
     isPaged || owners.key.length > 0 || (mode === 'stream' && rootsRepeat(query)),
   );
-  const where = [...query.where, ...afterCursor(query, order)];
+  const where = [...query.where, ...beyondCursor(query, asked)];
+  const order = steps.last('keyset')?.isBackward ? backwards(asked) : asked;
   const form = pagingForm(query, mode, order);
   if (form && steps.has('lock')) {
     throw new UnsupportedError(
@@ -48,10 +49,20 @@ export function resolveRoots(query: ResolvedQuery, mode: ReadMode): RootSelectio
     types,
     ofTenant: from.root.tenantCondition(),
     from: from.toSpec(),
-    orderBy: order.rootTerms,
+    orderBy: order.terms.slice(0, order.rootTerms.length),
     ...resolveBounds(query),
   };
   return { mode, where, order, paging };
+}
+
+/** The order of a page before a cursor. Its `rootTerms` stay as they are, since the cursor is made of those. */
+function backwards(order: EntityOrder): EntityOrder {
+  // Such a root has its place at its first row, which the reversed order would make its last.
+  if (order.sortsOwnRows) return { ...order, ranksFromEnd: true };
+  return {
+    ...order,
+    terms: order.terms.map((term, at) => (at < order.rootTerms.length ? reversed(term) : term)),
+  };
 }
 
 /** The SELECT of `list` for these roots. Its limits count roots, however many rows each has. */
@@ -90,7 +101,8 @@ function rankedSelect(
     resultSize: list.size,
     owner: owners.key.map(({ sql, type }) => list.add(sql, type)),
     identity: from.root.identityColumns().map((column) => list.add(from.root.column(column), column.type)),
-    order: mode === 'subquery' ? 'none' : mode === 'stream' ? 'roots' : 'rows',
+    order: mode === 'subquery' ? 'none' : mode === 'stream' || order.ranksFromEnd ? 'roots' : 'rows',
+    isFromEnd: order.ranksFromEnd,
     ...resolveBounds(query),
   };
   return {
@@ -115,7 +127,7 @@ function pagingForm(
     return mode === 'stream' && scattersRoots ? 'ranked' : undefined;
   }
   // A fetch's limits apply to each owner.
-  if (owners.key.length > 0) return 'ranked';
+  if (owners.key.length > 0 || order.ranksFromEnd) return 'ranked';
   if (!rootsRepeat(query) || mode === 'optimistic') return undefined;
   return !from.own && order.rootOrderComesFirst && from.root.entity.key.length > 0 ? 'by keys' : 'ranked';
 }
@@ -124,24 +136,30 @@ function rootsRepeat({ from }: ResolvedQuery): boolean {
   return from.multiplies || (from.own !== undefined && from.root.entity.key.length > 0);
 }
 
-/** The condition that a root comes after a keyset page's cursor, if there is one. */
-function afterCursor(query: ResolvedQuery, order: EntityOrder): WhereTerm[] {
+/** The condition that a root comes after a keyset page's cursor, or before it, if there is one. */
+function beyondCursor(query: ResolvedQuery, order: EntityOrder): WhereTerm[] {
   const { from, steps, compilation } = query;
   const keyset = steps.last('keyset');
   if (keyset) checkKeysetOrder(query, order);
-  const after = keyset && afterPosition(query, order.rootTerms, keyset);
-  if (!after) return [];
-  if (!order.sortsOwnRows) return [{ sql: after }];
-  // A root has its place at its first row, so one with any row before the cursor has been on an earlier page.
+  const beyond =
+    keyset &&
+    afterPosition(query, keyset.isBackward ? order.rootTerms.map(reversed) : order.rootTerms, keyset);
+  if (!beyond) return [];
+  if (!order.sortsOwnRows) return [{ sql: beyond }];
+  // A root has its place at its first row, so one with any row before the cursor is before it.
   const identity = from.root.identity();
   const isEarlier = allOf([
     ...identity.map((part) => `${part} is not null`),
-    `case when ${after} then 1 else 0 end = 0`,
+    keyset.isBackward ? beyond : `case when ${beyond} then 1 else 0 end = 0`,
   ]);
   const earlier = {
     columns: columnsOf(identity),
     from: from.toSpec(),
     where: [...query.where, { sql: isEarlier }],
   };
-  return [{ sql: `${rowOf(identity)} not in (${renderSelect(earlier, compilation.syntax)})` }];
+  return [
+    {
+      sql: `${rowOf(identity)} ${keyset.isBackward ? 'in' : 'not in'} (${renderSelect(earlier, compilation.syntax)})`,
+    },
+  ];
 }

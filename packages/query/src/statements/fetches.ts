@@ -66,6 +66,11 @@ export function planFetches(query: ResolvedQuery, shapes: Shapes): FetchPlan[] {
     throw new QueryError(
       `fetch('${stranded.step.path}') starts from a join that is not loaded. Give the path from the root.`,
     );
+  query.properties.checkAllAreLoaded(
+    [...collections].flatMap(([{ path }, byRelation]) =>
+      [...byRelation.keys()].map(({ name }) => [...path, name]),
+    ),
+  );
   return [...collections].flatMap(([source, byRelation]) =>
     [...byRelation].map(([relation, wanted]) => fetchPlan(shapes, source.path, relation, wanted, query)),
   );
@@ -80,7 +85,7 @@ function fetchPlan(
   ownersPath: readonly string[],
   relation: Relation,
   wanted: readonly PendingFetch[],
-  { steps, from: { schema } }: ResolvedQuery,
+  { steps, properties, from: { schema } }: ResolvedQuery,
 ): FetchPlan {
   const refined = wanted
     .filter(({ rest, step }) => rest.length === 0 && step.refinement)
@@ -95,6 +100,7 @@ function fetchPlan(
   const further = wanted
     .filter(({ rest }) => rest.length > 0)
     .map(({ rest, step }) => ({ path: rest.join('.'), step }));
+  const loading = properties.stepsWithin([...ownersPath, relation.name]);
   const isLifted = steps.has('withDeleted', 'unfiltered');
   const refinementOf = ({ refinement, at }: FetchStep, values: readonly unknown[]): QueryState | undefined =>
     refinement && new QueryState(refinement, values[at] as unknown[]);
@@ -109,6 +115,7 @@ function fetchPlan(
         first ?? new QueryState(shapes.start(relation.target)),
       );
       for (const { path, step } of further) query = query.fetch(path, refinementOf(step, values));
+      for (const { kind, path } of loading) query = query.loading(kind, path);
       if (isLifted) query = query.liftedAs(steps);
       return schema === undefined ? query : query.schema(schema);
     },

@@ -36,7 +36,7 @@ export function planCursor(
 export function afterPosition(
   { compilation, scope }: ResolvedQuery,
   terms: readonly OrderTerm[],
-  { nulls, at }: KeysetStep,
+  { nulls, at, isInclusive }: KeysetStep,
 ): string | undefined {
   if (nulls === undefined) return undefined;
   if (nulls.length !== terms.length) throw new QueryError('The cursor is from a query with another order.');
@@ -61,11 +61,20 @@ export function afterPosition(
   );
   const after = conditions.reduceRight(
     (tail, { same, later }) => `(${later}${tail && ` or ${same} and ${tail}`})`,
-    '',
+    isInclusive ? '1 = 1' : '',
   );
   // A database cannot start an index scan from the chain of ORs, so a plain bound on the first term is added.
   const start = terms.length > 1 ? conditions[0]!.notEarlier : undefined;
   return start ? `${start} and ${after}` : after;
+}
+
+/** The term that sorts the other way round. */
+export function reversed(term: OrderTerm): OrderTerm {
+  return {
+    ...term,
+    isDescending: !term.isDescending,
+    nulls: term.nulls && (term.nulls === 'first' ? 'last' : 'first'),
+  };
 }
 
 /** Describes the entity and the order, so that a cursor from another query can be refused. */

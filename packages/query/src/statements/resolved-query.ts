@@ -1,23 +1,26 @@
-import type { ColumnModel, ResultNames } from '../../../model';
+import { rowRestrictions, type ColumnModel, type ResultNames } from '../../../model';
 import type { Shape, Steps } from '../../../shape';
 import { UnsupportedError, keyInList } from '../../../sql';
 import type { Compilation } from '../compilation';
 import { conditionSql } from '../fragments/conditions';
-import { NameScope, type ScopeOptions } from '../fragments/name-scope';
+import { NameScope, type CountedRelation, type ScopeOptions } from '../fragments/name-scope';
 import { orderTerms, type OrderTerm } from '../fragments/orders';
-import { allOf } from '../render/conditions';
+import { allOf, refersTo } from '../render/conditions';
 import type { Bounds, PagingSpec, SelectSpec, WhereTerm } from '../render/spec';
 import { FromClause, type Owners } from '../sources/from-clause';
 import { OwnSql } from '../sources/own-sql';
 import { TableSource } from '../sources/table-source';
+import { resolveAddedValues } from './added-values';
 import { boundOwnSql } from './bound-own-sql';
 import { resolveJoin } from './joins';
+import { LoadedProperties } from './loaded-properties';
 
 /** What a query is resolved within. */
 export interface QueryContext extends Pick<ScopeOptions, 'compileSubquery' | 'values' | 'outer'> {
   readonly compilation: Compilation;
   /** The columns of the user's own SQL, where the database has been asked for them. */
   readonly names?: ResultNames;
+  readonly counted?: CountedRelation;
 }
 
 /** A query whose joins and filters have been resolved. Each kind of SELECT starts from one. */
@@ -26,6 +29,7 @@ export interface ResolvedQuery {
   readonly steps: Steps;
   readonly from: FromClause;
   readonly scope: NameScope;
+  readonly properties: LoadedProperties;
   readonly where: readonly WhereTerm[];
   /** It has no columns unless the query is for a relation's rows. */
   readonly owners: Owners;
@@ -42,7 +46,7 @@ export interface ResolvedQuery {
 
 /** Resolves what every use of a query needs: its sources, and the conditions on them. */
 export function resolveQuery(shape: Shape, context: QueryContext): ResolvedQuery {
-  const { compilation, names, outer, values } = context;
+  const { compilation, names, outer, values, counted } = context;
   const steps = shape.steps();
   const { alias } = steps.last('root')!;
   const schema = steps.last('schema')?.name ?? outer?.root.from.schema;
@@ -52,11 +56,9 @@ export function resolveQuery(shape: Shape, context: QueryContext): ResolvedQuery
   const text = steps.last('ownSql')?.text;
   const bound = text && boundOwnSql(scopeOf(new FromClause(compilation, schema, shape.entity)), text);
   const own = bound && new OwnSql(compilation, bound.sql, bound.parsed, names);
-  const from = new FromClause(compilation, schema, shape.entity, {
-    alias,
-    own,
-    rowScope: steps.scopeWithin(compilation.rowScope()),
-  });
+  // A count sees what its query does, as a fetch would.
+  const rowScope = steps.scopeWithin(counted ? outer!.root.from.rowScope : compilation.rowScope());
+  const from = new FromClause(compilation, schema, shape.entity, { alias, own, rowScope });
   const scope = scopeOf(from);
   from.root.buildsEntities = true;
   if (alias !== undefined) scope.name(alias, from.root);
@@ -66,8 +68,17 @@ export function resolveQuery(shape: Shape, context: QueryContext): ResolvedQuery
     ? from.joinOwners(ownersStep.relation, ownersStep.areUnchecked)
     : { key: [], foreignKey: [] };
   const ofOwners = ownersStep && keyInList(owners.key, compilation.bindings, keysAt(ownersStep.at));
+  const ofCounted =
+    counted &&
+    refersTo(
+      from.joinOwners(counted.relation, false).key.map(({ sql }) => sql),
+      counted.ownerKey,
+    );
   for (const step of steps.all('join')) resolveJoin(from, scope, step);
-  const restriction = from.root.restriction();
+  const restriction = steps.has('changed')
+    ? from.root.conditionOf(rowRestrictions(shape.entity, 'family', rowScope.tenantAlone()))
+    : from.root.restriction();
+  const properties = new LoadedProperties(scope, steps, resolveAddedValues(scope, steps));
   const innerJoinsOfOwnSql = from.ownSources
     .filter(({ link }) => !link!.isOuter)
     .map((source) => ({
@@ -81,7 +92,7 @@ export function resolveQuery(shape: Shape, context: QueryContext): ResolvedQuery
   const filterInputs = rootFilters.length > 0 && from.readsUnlockedTables ? columnsReadForRoots(from) : [];
   const locked = steps.last('locked');
   const where = [
-    ...termOf(ofOwners),
+    ...termOf(ofOwners ?? ofCounted),
     ...termOf(restriction),
     ...innerJoinsOfOwnSql,
     // Locked roots are known to match. A filter on a collection stays, since it chooses that collection's members.
@@ -93,6 +104,7 @@ export function resolveQuery(shape: Shape, context: QueryContext): ResolvedQuery
     steps,
     from,
     scope,
+    properties,
     where,
     owners,
     rootFilters,

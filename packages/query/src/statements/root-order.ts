@@ -17,6 +17,8 @@ export interface EntityOrder {
   readonly keepsOwnOrder: boolean;
   /** Whether the order may differ between the rows of a root that the user's own SQL repeats. */
   readonly sortsOwnRows: boolean;
+  /** Set where the last roots are wanted, and the terms could not simply be reversed. */
+  readonly ranksFromEnd?: boolean;
 }
 
 /** With `breaksTies`, the roots' key is added where the order could leave two of them in either sequence. */

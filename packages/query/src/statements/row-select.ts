@@ -1,7 +1,7 @@
-import { QueryError, nameOf } from '../../../sql';
+import { QueryError } from '../../../sql';
 import { hasUse } from '../compilation';
 import { conditionSql } from '../fragments/conditions';
-import { Fragment, valueOfGroup } from '../fragments/fragment';
+import { valueOfGroup, type Fragment } from '../fragments/fragment';
 import type { OrderTerm } from '../fragments/orders';
 import type { Span } from '../fragments/outline';
 import type { Expression } from '../fragments/name-scope';
@@ -9,10 +9,7 @@ import { numberedColumns } from '../render/select';
 import type { SelectSpec } from '../render/spec';
 import { planReread, type RereadPlan } from './locks';
 import { resolveOrder, resolveRows, type ResolvedQuery } from './resolved-query';
-
-export interface ResultItem extends Expression {
-  readonly name: string;
-}
+import { itemsOf, resultItem, type ResultItem } from './result-items';
 
 /**
  * The SELECT for a query with `select`, which gives plain rows. With `whole`, it has no order, limit or lock, as a
@@ -28,12 +25,17 @@ export function rowSelect(
   const grouped = ({ sql, type }: Expression): string =>
     isGrouped && type ? syntax.groupable(sql, type) : sql;
   const spansOf = (kind: 'select' | 'group'): [Fragment, Span][] =>
-    steps.all(kind).flatMap(({ text }) => {
-      const fragment = new Fragment(scope, text);
-      return fragment.outline.split(fragment.whole).map((span): [Fragment, Span] => [fragment, span]);
-    });
-  if (steps.has('fetch'))
-    throw new QueryError('fetch loads entities, and select gives plain rows. Use one or the other.');
+    steps.all(kind).flatMap(({ text }) => itemsOf(scope, text));
+  const loading = steps.last('fetch') ?? steps.last('only') ?? steps.last('omit');
+  if (loading)
+    throw new QueryError(
+      `${loading.kind} loads entities, and select gives plain rows. Use one or the other.`,
+    );
+  const afterSelect = steps.list.slice(steps.list.findIndex(({ kind }) => kind === 'select'));
+  if (afterSelect.some(({ kind }) => kind === 'count' || kind === 'alsoSelect'))
+    throw new QueryError(
+      'withCount and alsoSelect add to entities. Call them before select, which can then name their values.',
+    );
 
   let items = spansOf('select').map(([fragment, span]) => {
     const [item, uses] = query.compilation.observe(() => resultItem(fragment, span));
@@ -94,24 +96,4 @@ export function rowSelect(
     orderBy,
   };
   return { spec, items, reread };
-}
-
-function resultItem(fragment: Fragment, [from, to]: Span): ResultItem {
-  const { outline } = fragment;
-  if (from === to || outline.word(to - 1) === '*' || outline.word(from) === 'distinct') {
-    throw new QueryError(
-      `select takes paths and expressions, not '${fragment.original([from, to])}'. ` +
-        `For whole entities leave it out, and for DISTINCT call distinct().`,
-    );
-  }
-  const last = outline.tokens[to - 1]!;
-  const path = outline.pathAt(from);
-  const isName = (last.kind === 'word' || last.kind === 'quoted') && to - from > 1;
-  const endsOperand =
-    [')', 'end'].includes(outline.word(to - 2)) ||
-    ['number', 'positional'].includes(outline.tokens[to - 2]?.kind ?? '');
-  const followsOperand = path?.to === to - 1 || (endsOperand && outline.partner(to - 1) === undefined);
-  const end = isName && outline.word(to - 2) === 'as' ? to - 2 : isName && followsOperand ? to - 1 : to;
-  const name = end < to ? nameOf(last) : path?.to === to ? path.names.at(-1)! : fragment.original([from, to]);
-  return { ...fragment.translate([from, end]), name };
 }

@@ -1,5 +1,11 @@
 import type { SqlSyntax } from '../../../dialect';
-import { canBeRespelt, resultName, type JoinLayout } from '../../../model';
+import {
+  canBeRespelt,
+  resultName,
+  type ColumnModel,
+  type JoinLayout,
+  type ScalarProperty,
+} from '../../../model';
 import { needsExactIntegers, type ColumnType } from '../../../sql';
 import type { Compilation } from '../compilation';
 import { pathsIn } from '../fragments/fragment';
@@ -8,9 +14,36 @@ import { numberedColumns } from '../render/select';
 import type { SelectSpec } from '../render/spec';
 import { OwnSource } from '../sources/own-source';
 import { parentColumns, type EntitySource } from '../sources/entity-source';
+import type { LoadedProperties } from './loaded-properties';
 
 /** The most bytes in a column's alias. Every database allows at least this many. */
 const LONGEST_ALIAS = 30;
+
+/** What decides the columns of a query's entities. */
+export interface EntityQuery {
+  readonly scope: NameScope;
+  readonly properties: LoadedProperties;
+  readonly filtersCollections?: boolean;
+  readonly sortsCollections?: boolean;
+}
+
+/** The properties of a source that are loaded, and the columns that they and its class come from. */
+export function columnsToLoad(
+  { properties }: EntityQuery,
+  source: EntitySource,
+): { loaded: ReadonlySet<ScalarProperty>; columns: ColumnModel[] } {
+  const { loaded, named } = properties.of(source);
+  const wanted = new Set([
+    source.entity.hierarchy?.discriminator,
+    ...[...loaded].map(({ column }) => column),
+  ]);
+  // A property that is named must be there, where the user's own SQL may leave out any other.
+  const columns = new Set([
+    ...source.loadedColumns().filter((column) => wanted.has(column)),
+    ...named.map(({ column }) => column),
+  ]);
+  return { loaded, columns: [...columns] };
+}
 
 /** The columns that an entity query selects. They are read by position; their names are for people. */
 export class SelectList {
@@ -38,29 +71,33 @@ export class SelectList {
     return this.add(expression, type);
   }
 
-  /** Selects what a source and those loaded with it need. With `narrowsCollections`, the query filters or sorts those. */
-  addEntity(scope: NameScope, source: EntitySource, narrowsCollections: boolean): JoinLayout {
+  /** Selects what a source and those loaded with it need. */
+  addEntity(query: EntityQuery, source: EntitySource): JoinLayout {
     const prefix = prefixOf(source);
+    const { loaded, columns } = columnsToLoad(query, source);
     const positions = new Map(
-      source
-        .loadedColumns()
-        .map((column) => [
-          column,
-          this.add(pathsIn(scope).column(source, column), column.type, resultName(prefix, column)),
-        ]),
+      columns.map((column) => [
+        column,
+        this.add(pathsIn(query.scope).column(source, column), column.type, resultName(prefix, column)),
+      ]),
     );
     const joins = source.children
       .filter((child) => child.buildsEntities)
-      .map((child) => this.addEntity(scope, child, narrowsCollections));
-    const isNarrowed = source.link?.relations[0]!.isCollection
-      ? narrowsCollections || canMissRows(source) || source.children.some(dropsParents)
+      .map((child) => this.addEntity(query, child));
+    const isCollection = source.link?.relations[0]!.isCollection;
+    const isPartial = isCollection
+      ? query.filtersCollections || canMissRows(source) || source.children.some(dropsParents)
       : canMissRows(source) || source.entity.parent !== undefined;
+    const isOnlySorted = isCollection && !isPartial && query.sortsCollections;
+    const isNarrowed = isPartial || isOnlySorted === true;
     return {
       entity: source.entity,
       relations: source.link?.relations ?? [],
       positions,
+      loaded,
       joins,
       isNarrowed,
+      isOnlySorted,
       foreignKey: this.#addForeignKey(source, isNarrowed),
     };
   }
@@ -105,7 +142,7 @@ export class SelectList {
   }
 }
 
-function prefixOf({ link, alias }: EntitySource): string | undefined {
+export function prefixOf({ link, alias }: EntitySource): string | undefined {
   return link && (alias ?? link.relations[0]!.name);
 }
 

@@ -1,8 +1,16 @@
 import { scalarsOf, type ColumnModel, type ResultLayout, type ResultNames } from '../../../model';
 import { QueryState, type Shape } from '../../../shape';
-import { LIMITS, QueryError, RowScope, keyInList, type ColumnType, type KeyColumn } from '../../../sql';
+import {
+  LIMITS,
+  QueryError,
+  RowScope,
+  columnTypeOf,
+  keyInList,
+  type ColumnType,
+  type KeyColumn,
+} from '../../../sql';
 import { Compilation, type CompilationTarget, type CompiledSql, type ValuesOf } from '../compilation';
-import { NameScope, type Subquery } from '../fragments/name-scope';
+import { NameScope, type CountedRelation, type Subquery } from '../fragments/name-scope';
 import { allOf } from '../render/conditions';
 import { columnsOf, numberedColumns, oneRowPerRoot, renderSelect } from '../render/select';
 import type { SelectSpec } from '../render/spec';
@@ -15,8 +23,10 @@ import { planFetches, type FetchPlan } from './fetches';
 import { planCursor, type CursorPlan } from './keyset';
 import { planReread, type RereadPlan } from './locks';
 import { resolveQuery, type ResolvedQuery } from './resolved-query';
-import { rowSelect, type ResultItem } from './row-select';
+import type { ResultItem } from './result-items';
+import { rowSelect } from './row-select';
 import { SelectList } from './select-list';
+import { tableSelect } from './table-select';
 
 /** The statement of an entity query, and how its rows become entities. */
 export interface EntityPlan extends CompiledSql {
@@ -80,11 +90,15 @@ export function compileEntities(shape: Shape, mode: ReadMode, names: ResultNames
   const fetches = planFetches(query, shape.shapes);
 
   const list = new SelectList(compilation.syntax);
-  const layout = list.addEntity(
-    scope,
-    from.root,
-    sortsCollections || query.where.some(({ multiplies }) => multiplies),
-  );
+  const filtersCollections = query.where.some(({ multiplies }) => multiplies);
+  const layout = {
+    ...list.addEntity({ ...query, filtersCollections, sortsCollections }, from.root),
+    added: [...scope.added].map(([name, { sql, type }]) => ({
+      name,
+      type,
+      position: list.add(sql, type, name),
+    })),
+  };
   const ownerKey = owners.key.map((column) => ({ ...column, position: list.add(column.sql, column.type) }));
   const spellings = owners.foreignKey.map((foreignKey, part) => {
     const { column, type } = entity.key[part]!;
@@ -179,9 +193,11 @@ export function compileOwnSql(shape: Shape): CompiledSql {
 /** Where a query's entities are in rows that have these columns and come from anywhere. */
 export function layoutOfRows(shape: Shape, names: ResultNames): ResultLayout {
   const steps = shape.steps();
-  if (steps.has('filter', 'order', 'limit', 'offset', 'select', 'fetch')) {
+  if (
+    steps.has('filter', 'order', 'limit', 'offset', 'select', 'fetch', 'only', 'omit', 'alsoSelect', 'count')
+  ) {
     throw new QueryError(
-      'map() runs no SQL, so its query can have joins but no filter, order, limit, select or fetch.',
+      'map() runs no SQL, so its query can have joins but no filter, order, limit, select or fetch, nor any choice of values.',
     );
   }
   let joined = new QueryState(shape.shapes.start(shape.entity, steps.last('root')!.alias)).text(
@@ -195,14 +211,30 @@ export function layoutOfRows(shape: Shape, names: ResultNames): ResultLayout {
 }
 
 /** Without a `select`, a subquery gives its roots' keys. */
-function compileSubquery(shape: Shape, outer: NameScope, values: ValuesOf): Subquery {
+function compileSubquery(
+  shape: Shape,
+  outer: NameScope,
+  values: ValuesOf,
+  counted?: CountedRelation,
+): Subquery {
   if (outer.depth >= LIMITS.subqueryDepth) {
     throw new QueryError(
       `Subqueries nest at most ${LIMITS.subqueryDepth} deep. Does one use the parameter that it is assigned to?`,
     );
   }
   const { compilation } = outer;
-  const query = resolveQuery(shape, { compilation, compileSubquery, outer, values });
+  const query = resolveQuery(shape, { compilation, compileSubquery, outer, values, counted });
+  if (counted) {
+    if (query.steps.has('select', 'ownSql', 'limit', 'offset', 'lock'))
+      throw new QueryError(
+        "withCount's callback can filter and join, but has no select, limit, lock or backedBySql.",
+      );
+    return subqueryOf(overEveryResult(query, 'count(*)'), [{ type: columnTypeOf('integer') }], compilation);
+  }
+  if (query.steps.has('asTable')) {
+    if (!query.steps.has('select')) checkGivesEntities(query);
+    return { ...subqueryOf(tableSelect(query), [], compilation), isTable: true };
+  }
   if (query.steps.has('select')) {
     const { spec, items } = rowSelect(query, 'subquery');
     return subqueryOf(spec, items, compilation);
