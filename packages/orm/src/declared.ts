@@ -37,5 +37,9 @@ export function withOwnSql(
     throw new QueryError("A template's values are given to dao.template, not to backedBySql.");
   const { entity, alias } = state.shape.steps().last('root')!;
   const backing = sql.backing(managerContextOf(context), { entity, alias });
-  return state.text('ownSql', backing.text, backing.values);
+  const withTenants = backing.entities.filter(({ tenant }) => tenant);
+  return withTenants.reduce(
+    (next, each) => next.naming(each),
+    state.text('ownSql', backing.text, backing.values),
+  );
 }

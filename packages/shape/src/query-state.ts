@@ -144,6 +144,10 @@ export class QueryState {
     return names.length === 0 ? state : state.unfiltered(names);
   }
 
+  naming(entity: EntityModel): QueryState {
+    return this.#withStep('names', String(this.shape.shapes.start(entity).id), { kind: 'names', entity });
+  }
+
   at(now: Date): QueryState {
     return this.#withStep('now', '', { kind: 'now', at: this.values.length }, [now]);
   }

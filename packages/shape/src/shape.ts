@@ -216,6 +216,10 @@ export type Step =
   | { readonly kind: 'limit' | 'offset'; readonly at: number }
   | LockedStep
   | { readonly kind: Flag }
+  | {
+      /** The query's own SQL names an entity that has a tenant. */ readonly kind: 'names';
+      readonly entity: EntityModel;
+    }
   | { readonly kind: 'unfiltered'; readonly name: string }
   | { /** The time of a change by filter is the value at `at`. */ readonly kind: 'now'; readonly at: number }
   | { readonly kind: 'lock'; readonly options: LockOptions }

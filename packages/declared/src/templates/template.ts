@@ -1,8 +1,7 @@
 import type { Result } from '../../../dialect';
 import { Cancellation, atMostOne, type Params, type RunOptions, type Sql } from '../../../executor';
-import type { Class } from '../../../model';
+import type { Class, EntityModel } from '../../../model';
 import {
-  DeferredValue,
   QueryError,
   describeValue,
   flatten,
@@ -152,16 +151,18 @@ export class Template<Item = unknown> {
     return { sql: compiled.statement.sql, params: compiled.bind(this.#state.flat, this.#state.named) };
   }
 
-  /** @internal The SQL for `backedBySql`, with the column names that it expects. */
-  backing(manager: ManagerContext, root: BackedRoot): FlatSql {
+  /** @internal The SQL for `backedBySql`, with the column names that it expects, and the entities that it names. */
+  backing(
+    manager: ManagerContext,
+    root: BackedRoot,
+  ): FlatSql & { readonly entities: readonly EntityModel[] } {
     if (manager !== this.#state.manager)
       throw new QueryError('A template must come from the same DaoManager as the query that takes it.');
     const compiled = this.#compile(root);
-    const embedded = compiled.embed(this.#state.flat, this.#state.named);
-    // A root with a tenant, or the scope's `:tenant`, already makes the query fail when it runs outside a scope.
-    const needsScope = root.entity.tenant || embedded.values.some((value) => value instanceof DeferredValue);
-    if (!needsScope) this.#checkTenants(compiled);
-    return embedded;
+    return {
+      ...compiled.embed(this.#state.flat, this.#state.named),
+      entities: this.#namedEntities(compiled),
+    };
   }
 
   #with<Next>(changes: Partial<TemplateState>): Template<Next> {
@@ -173,12 +174,17 @@ export class Template<Item = unknown> {
     return CompiledTemplate.of(manager, flat.text, used, root ?? style);
   }
 
-  #checkTenants({ registered }: CompiledTemplate): void {
+  #namedEntities({ registered }: CompiledTemplate): EntityModel[] {
     const { manager, used, targets = [] } = this.#state;
-    for (const entity of registered) checkTenants(manager, entity);
-    for (const { entity } of used.values()) checkTenants(manager, entity);
-    for (const target of targets)
-      if (typeof target === 'function') checkTenants(manager, manager.registry.get(target));
+    return [
+      ...registered,
+      ...[...used.values()].map(({ entity }) => entity),
+      ...targets.flatMap((target) => (typeof target === 'function' ? manager.registry.get(target) : [])),
+    ];
+  }
+
+  #checkTenants(compiled: CompiledTemplate): void {
+    for (const entity of this.#namedEntities(compiled)) checkTenants(this.#state.manager, entity);
   }
 
   #run(

@@ -1,4 +1,4 @@
-import type { Text } from '../../../shape';
+import type { Steps } from '../../../shape';
 import {
   QueryError,
   SqlStructure,
@@ -19,8 +19,11 @@ import type { NameScope } from '../fragments/name-scope';
 const SET_OPERATORS = ['union', 'intersect', 'except', 'minus'];
 
 /** The user's own SQL with its parameters bound, in a form that keeps its order as a subquery. */
-export function boundOwnSql(scope: NameScope, text: Text): { sql: string; parsed: ParsedSql } {
+export function boundOwnSql(scope: NameScope, steps: Steps): { sql: string; parsed: ParsedSql } {
   const { compilation } = scope;
+  const { text } = steps.last('ownSql')!;
+  for (const { tenant, name } of [scope.root.entity, ...steps.all('names').map(({ entity }) => entity)])
+    if (tenant) compilation.rowScope().checkTenants(name);
   const parsed = parseSql(text.text, compilation.syntax.lexicon, 'statement');
   if (parsed.tokens.some((token) => keyword(token) === ';'))
     throw new QueryError('backedBySql takes one SELECT.', { sql: text.text });

@@ -53,8 +53,8 @@ export function resolveQuery(shape: Shape, context: QueryContext): ResolvedQuery
   const scopeOf = ({ root }: FromClause): NameScope =>
     new NameScope(root, { ...context, parameters: steps.all('parameter') });
   const keysAt = (at: number) => (all: readonly unknown[]) => values(all)[at] as unknown[][];
-  const text = steps.last('ownSql')?.text;
-  const bound = text && boundOwnSql(scopeOf(new FromClause(compilation, schema, shape.entity)), text);
+  const bound =
+    steps.last('ownSql') && boundOwnSql(scopeOf(new FromClause(compilation, schema, shape.entity)), steps);
   const own = bound && new OwnSql(compilation, bound.sql, bound.parsed, names);
   // A count sees what its query does, as a fetch would.
   const rowScope = steps.scopeWithin(counted ? outer!.root.from.rowScope : compilation.rowScope());

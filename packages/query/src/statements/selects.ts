@@ -186,8 +186,7 @@ export function compileOwnSql(shape: Shape): CompiledSql {
   const compilation = new Compilation(shape.shapes);
   const steps = shape.steps();
   const { root } = new FromClause(compilation, steps.last('schema')?.name, shape.entity);
-  if (shape.entity.tenant) compilation.rowScope().checkTenants(shape.entity.name);
-  return compilation.finish(boundOwnSql(outermostScope(shape, root), steps.last('ownSql')!.text).sql);
+  return compilation.finish(boundOwnSql(outermostScope(shape, root), steps).sql);
 }
 
 /** Where a query's entities are in rows that have these columns and come from anywhere. */

@@ -110,6 +110,13 @@ describe('a template', () => {
     }
   });
 
+  test('under backedBySql, needs a scope when it runs and not when it is built', async () => {
+    const build = () => dao.newQuery(AnyMemo).backedBySql(dao.template('select * from $T{Memo m}'));
+    const [outside, inside] = [build(), await dao.acrossTenants(build)];
+    expect(await dao.acrossTenants(() => outside.list())).toHaveLength(2);
+    await expectRefused([() => inside.list(), () => inside.count()], 'Memo has a tenant');
+  });
+
   test('that names an entity with a tenant needs a scope', async () => {
     const calls = [
       () => dao.template('select $C{m.*} from $T{Memo m}').list(),
