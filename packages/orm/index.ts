@@ -90,7 +90,7 @@ export {
   type ValueType,
 } from '../sql';
 export { and, filter, not, or, type Condition, type Filter, type Query } from '../shape';
-export type { Loaded, TypeChecks } from '../types';
+export type { Generated, Loaded, TypeChecks } from '../types';
 export type { DeleteBuilder, UpdateBuilder } from './src/builders/bulk-builders';
 export { connect, type ConnectOptions } from './src/connect';
 export { DaoManager, type DaoOptions } from './src/dao-manager';

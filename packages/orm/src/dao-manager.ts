@@ -26,11 +26,17 @@ import { Shapes } from '../../shape';
 import { ConfigurationError, QueryError, checkOptions, isArray } from '../../sql';
 import type {
   Alias,
+  AsLinked,
   AsRelation,
   Checked,
+  CheckedOptions,
+  CheckedTargets,
+  CheckedValues,
+  CheckedValuesList,
   ElementOf,
   Loaded,
   OneLiteral,
+  OptionsOrValues,
   RootAlias,
   TargetOf,
 } from '../../types';
@@ -76,6 +82,9 @@ export interface DaoOptions {
    */
   readonly schema?: string | undefined;
 }
+
+/** An entity, a key, or an array of those. */
+type LinkTarget = object | string | number | bigint;
 
 export const DAO_OPTIONS = ['entities', 'naming', 'schema'];
 
@@ -313,27 +322,11 @@ export class DaoManager {
    * @throws {@link QueryError} when a name is no property, is not among `only`, or cannot be inserted.
    * @throws {@link ValueError} when a value does not fit its property.
    */
-  insert<Entity extends object>(
+  insert<Entity extends object, Given = unknown, Options = unknown>(
     entity: ClassOf<Entity>,
-    values: readonly object[],
-    options?: ValuesOptions & Pick<SaveOptions, 'cascade'>,
+    values: CheckedValuesList<Entity, Given, Options>,
+    options?: CheckedOptions<Entity, Options, ValuesOptions & Pick<SaveOptions, 'cascade'>, 'all'>,
   ): Promise<Entity[]>;
-  /**
-   * Inserts an entity that has these values, and resolves to it, with its generated key and defaults. A to-one takes an
-   * entity or a key. The entity is made without its constructor, as a query's results are.
-   *
-   * @throws {@link QueryError} when a name is no property, is not among `only`, or cannot be inserted.
-   * @throws {@link ValueError} when a value does not fit its property.
-   * @example
-   * ```ts
-   * const car = await dao.insert(Car, { model: 'V70', mileage: 0, store: 1 });
-   * ```
-   */
-  insert<Entity extends object>(
-    entity: ClassOf<Entity>,
-    values: object,
-    options?: ValuesOptions & Pick<SaveOptions, 'cascade'>,
-  ): Promise<Entity>;
   /**
    * Inserts a list of entities in order. Either all of them are written or none is. Generated keys and column
    * defaults are put into the entities, which are returned. A frozen entity comes back as a copy.
@@ -342,7 +335,28 @@ export class DaoManager {
    * relation points at an entity that has no key yet.
    * @throws {@link ConstraintViolationError} when a row breaks a constraint, such as a unique key.
    */
-  insert<Entity extends object>(entities: readonly Entity[], options?: SaveOptions): Promise<Entity[]>;
+  insert<Entity extends object, Options = unknown>(
+    entities: readonly Entity[],
+    options?: CheckedOptions<Entity, Options, SaveOptions>,
+  ): Promise<Entity[]>;
+  /**
+   * Inserts an entity that has these values, and resolves to it, with its generated key and defaults. A to-one takes an
+   * entity or a key. The entity is made without its constructor, as a query's results are.
+   *
+   * @param values - In a class that uses {@link Generated}, the compiler asks for each other property that is not
+   * nullable, optional or `readonly`. Values of an unknown type, such as a request's body, need the option `only`.
+   * @throws {@link QueryError} when a name is no property, is not among `only`, or cannot be inserted.
+   * @throws {@link ValueError} when a value does not fit its property.
+   * @example
+   * ```ts
+   * const car = await dao.insert(Car, { model: 'V70', mileage: 0, store: 1 });
+   * ```
+   */
+  insert<Entity extends object, Given = unknown, Options = unknown>(
+    entity: ClassOf<Entity>,
+    values: CheckedValues<Entity, Given, Options, 'insert'>,
+    options?: CheckedOptions<Entity, Options, ValuesOptions & Pick<SaveOptions, 'cascade'>, 'all'>,
+  ): Promise<Entity>;
   /**
    * Inserts an entity. Properties that are `undefined` are left out, so that column defaults apply. The
    * generated key and the defaults are put into the entity, which is returned. A frozen entity comes back as
@@ -357,11 +371,14 @@ export class DaoManager {
    * console.log(store.storeId);
    * ```
    */
-  insert<Entity extends object>(entity: Entity, options?: SaveOptions): Promise<Entity>;
-  insert(given: object, second?: object, third?: ValuesOptions & SaveOptions): Promise<unknown> {
+  insert<Entity extends object, Options = unknown>(
+    entity: Entity,
+    options?: OptionsOrValues<Entity, Options, SaveOptions>,
+  ): Promise<Entity>;
+  insert(given: object, second?: unknown, third?: ValuesOptions & SaveOptions): Promise<unknown> {
     return typeof given === 'function'
       ? this.#insertValues(given, second, third)
-      : this.#write('insert', given, second);
+      : this.#write('insert', given, second as SaveOptions | undefined);
   }
 
   /**
@@ -377,11 +394,11 @@ export class DaoManager {
    * const car = await dao.patch(Car, 1, { mileage: 120 });
    * ```
    */
-  async patch<Entity extends object>(
+  async patch<Entity extends object, Given = unknown, Options = unknown>(
     entity: ClassOf<Entity>,
     key: unknown,
-    values: object,
-    options?: ValuesOptions,
+    values: CheckedValues<Entity, Given, Options, 'patch'>,
+    options?: CheckedOptions<Entity, Options, ValuesOptions, 'all'>,
   ): Promise<Entity | null> {
     const { context } = this;
     const session = context.session('patch', options, PATCH_OPTIONS);
@@ -398,9 +415,9 @@ export class DaoManager {
    *
    * @throws {@link ValueError} when a value does not fit its column.
    */
-  insertIfAbsent<Entity extends object>(
+  insertIfAbsent<Entity extends object, Options = unknown>(
     entities: readonly Entity[],
-    options?: ConflictOptions,
+    options?: CheckedOptions<Entity, Options, ConflictOptions>,
   ): Promise<Entity[]>;
   /**
    * Inserts an entity unless it would break a unique key. With the option `on`, only a conflict on that key
@@ -413,7 +430,10 @@ export class DaoManager {
    * if (added === null) console.log('That name is taken.');
    * ```
    */
-  insertIfAbsent<Entity extends object>(entity: Entity, options?: ConflictOptions): Promise<Entity | null>;
+  insertIfAbsent<Entity extends object, Options = unknown>(
+    entity: Entity,
+    options?: CheckedOptions<Entity, Options, ConflictOptions>,
+  ): Promise<Entity | null>;
   insertIfAbsent(given: object, options?: ConflictOptions): Promise<unknown> {
     return this.#write('insertIfAbsent', given, options);
   }
@@ -426,7 +446,10 @@ export class DaoManager {
    * loaded.
    * @throws {@link ValueError} when a key or a version is not set, or a value does not fit its column.
    */
-  update<Entity extends object>(entities: readonly Entity[], options?: UpdateOptions): Promise<Entity[]>;
+  update<Entity extends object, Options = unknown>(
+    entities: readonly Entity[],
+    options?: CheckedOptions<Entity, Options, UpdateOptions>,
+  ): Promise<Entity[]>;
   /**
    * Updates an entity's row, and resolves to the entity. Properties that are `undefined` are not written, so
    * a partly loaded entity is safe to update. A `@Version` is checked and incremented.
@@ -443,7 +466,10 @@ export class DaoManager {
    * }
    * ```
    */
-  update<Entity extends object>(entity: Entity, options?: UpdateOptions): Promise<Entity>;
+  update<Entity extends object, Options = unknown>(
+    entity: Entity,
+    options?: CheckedOptions<Entity, Options, UpdateOptions>,
+  ): Promise<Entity>;
   update(given: object, options?: UpdateOptions): Promise<unknown> {
     return this.#write('update', given, options);
   }
@@ -458,7 +484,10 @@ export class DaoManager {
    * @throws {@link OptimisticLockError} when a row to update no longer exists, or its version has changed.
    * @throws {@link ValueError} when a value does not fit its column.
    */
-  save<Entity extends object>(entities: readonly Entity[], options?: SaveOptions): Promise<Entity[]>;
+  save<Entity extends object, Options = unknown>(
+    entities: readonly Entity[],
+    options?: CheckedOptions<Entity, Options, SaveOptions>,
+  ): Promise<Entity[]>;
   /**
    * Inserts an entity if it is new, and otherwise updates it. It resolves to the entity.
    *
@@ -474,7 +503,10 @@ export class DaoManager {
    * await dao.save(store, { cascade: ['cars'] });
    * ```
    */
-  save<Entity extends object>(entity: Entity, options?: SaveOptions): Promise<Entity>;
+  save<Entity extends object, Options = unknown>(
+    entity: Entity,
+    options?: CheckedOptions<Entity, Options, SaveOptions>,
+  ): Promise<Entity>;
   save(given: object, options?: SaveOptions): Promise<unknown> {
     return this.#write('save', given, options);
   }
@@ -487,9 +519,9 @@ export class DaoManager {
    * deleted since it was loaded.
    * @throws {@link ValueError} when a property in `on` is not set, or a value does not fit its column.
    */
-  upsert<Entity extends object>(
+  upsert<Entity extends object, Options = unknown>(
     entities: readonly Entity[],
-    options?: ConflictOptions & UpdateOptions,
+    options?: CheckedOptions<Entity, Options, ConflictOptions & UpdateOptions>,
   ): Promise<Entity[]>;
   /**
    * Inserts an entity, or updates the row that already has its primary key. With the option `on`, the row is
@@ -503,7 +535,10 @@ export class DaoManager {
    * await dao.upsert(Object.assign(new Store(), { name: 'North', city: 'Bergen' }), { on: ['name'] });
    * ```
    */
-  upsert<Entity extends object>(entity: Entity, options?: ConflictOptions & UpdateOptions): Promise<Entity>;
+  upsert<Entity extends object, Options = unknown>(
+    entity: Entity,
+    options?: CheckedOptions<Entity, Options, ConflictOptions & UpdateOptions>,
+  ): Promise<Entity>;
   upsert(given: object, options?: ConflictOptions & UpdateOptions): Promise<unknown> {
     return this.#write('upsert', given, options);
   }
@@ -575,8 +610,13 @@ export class DaoManager {
    * if (store) await dao.link(store, 'brands', brands);
    * ```
    */
-  async link(owner: object, relation: string, targets: unknown, options?: RunOptions): Promise<number> {
-    return await this.#link('link', owner, relation, targets, options);
+  async link<Owner extends object, Name extends string = string, Given = unknown>(
+    owner: Owner,
+    relation: Checked<Name, AsLinked<Owner, Name>>,
+    targets: CheckedTargets<Owner, Name, Given, LinkTarget>,
+    options?: RunOptions,
+  ): Promise<number> {
+    return await this.#link('link', owner, relation as string, targets, options);
   }
 
   /**
@@ -589,8 +629,13 @@ export class DaoManager {
    * @throws {@link QueryError} when the property is not a many-to-many relation.
    * @throws {@link ValueError} when an entity is of the wrong class, or has no key yet.
    */
-  async unlink(owner: object, relation: string, targets: unknown, options?: RunOptions): Promise<number> {
-    return await this.#link('unlink', owner, relation, targets, options);
+  async unlink<Owner extends object, Name extends string = string, Given = unknown>(
+    owner: Owner,
+    relation: Checked<Name, AsLinked<Owner, Name>>,
+    targets: CheckedTargets<Owner, Name, Given, LinkTarget>,
+    options?: RunOptions,
+  ): Promise<number> {
+    return await this.#link('unlink', owner, relation as string, targets, options);
   }
 
   /**
@@ -605,10 +650,10 @@ export class DaoManager {
    * if (store) await dao.setLinks(store, 'brands', await dao.newQuery(Brand).list());
    * ```
    */
-  async setLinks(
-    owner: object,
-    relation: string,
-    targets: readonly unknown[],
+  async setLinks<Owner extends object, Name extends string = string, Given = unknown>(
+    owner: Owner,
+    relation: Checked<Name, AsLinked<Owner, Name>>,
+    targets: CheckedTargets<Owner, Name, Given, readonly LinkTarget[]>,
     options?: RunOptions,
   ): Promise<LinkChanges> {
     const session = this.context.session('setLinks', options);
@@ -616,7 +661,7 @@ export class DaoManager {
       throw new QueryError('setLinks takes an array of entities or keys. To remove all links, give it [].');
     const list = [...targets];
     return await this.#writer.run('setLinks', session, [owner], (persistence, call) =>
-      persistence.setLinks(call, owner, relation, list),
+      persistence.setLinks(call, owner, relation as string, list),
     );
   }
 

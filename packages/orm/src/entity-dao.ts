@@ -1,6 +1,6 @@
 import type { RunOptions } from '../../executor';
 import type { ClassOf } from '../../model';
-import type { Alias, RootAlias } from '../../types';
+import type { Alias, CheckedOptions, RootAlias } from '../../types';
 import type { DeleteBuilder, UpdateBuilder } from './builders/bulk-builders';
 import type { DaoManager } from './dao-manager';
 import type { QueryBuilder } from './builders/query-builder';
@@ -88,13 +88,19 @@ export class EntityDao<Entity extends object, Key extends readonly unknown[] = u
    *
    * @throws {@link ConstraintViolationError} when a row breaks a constraint, such as a unique key.
    */
-  insert(entities: readonly Entity[], options?: SaveOptions): Promise<Entity[]>;
+  insert<Options = unknown>(
+    entities: readonly Entity[],
+    options?: CheckedOptions<Entity, Options, SaveOptions>,
+  ): Promise<Entity[]>;
   /**
    * Inserts an entity, and fills in its generated values. See {@link DaoManager.insert}.
    *
    * @throws {@link ConstraintViolationError} when the row breaks a constraint, such as a unique key.
    */
-  insert(entity: Entity, options?: SaveOptions): Promise<Entity>;
+  insert<Options = unknown>(
+    entity: Entity,
+    options?: CheckedOptions<Entity, Options, SaveOptions>,
+  ): Promise<Entity>;
   insert(given: object, options?: SaveOptions): Promise<object> {
     return this.manager.insert(given, options);
   }
@@ -105,13 +111,19 @@ export class EntityDao<Entity extends object, Key extends readonly unknown[] = u
    *
    * @throws {@link OptimisticLockError} when a row no longer exists, or its version has changed.
    */
-  update(entities: readonly Entity[], options?: UpdateOptions): Promise<Entity[]>;
+  update<Options = unknown>(
+    entities: readonly Entity[],
+    options?: CheckedOptions<Entity, Options, UpdateOptions>,
+  ): Promise<Entity[]>;
   /**
    * Updates an entity. Properties that are `undefined` are not written. See {@link DaoManager.update}.
    *
    * @throws {@link OptimisticLockError} when the row no longer exists, or its version has changed.
    */
-  update(entity: Entity, options?: UpdateOptions): Promise<Entity>;
+  update<Options = unknown>(
+    entity: Entity,
+    options?: CheckedOptions<Entity, Options, UpdateOptions>,
+  ): Promise<Entity>;
   update(given: object, options?: UpdateOptions): Promise<object> {
     return this.manager.update(given, options);
   }
@@ -122,14 +134,20 @@ export class EntityDao<Entity extends object, Key extends readonly unknown[] = u
    *
    * @throws {@link OptimisticLockError} when a row to update no longer exists, or its version has changed.
    */
-  save(entities: readonly Entity[], options?: SaveOptions): Promise<Entity[]>;
+  save<Options = unknown>(
+    entities: readonly Entity[],
+    options?: CheckedOptions<Entity, Options, SaveOptions>,
+  ): Promise<Entity[]>;
   /**
    * Inserts an entity if it is new, and otherwise updates it. {@link DaoManager.save} explains which count as
    * new.
    *
    * @throws {@link OptimisticLockError} when the row to update no longer exists, or its version has changed.
    */
-  save(entity: Entity, options?: SaveOptions): Promise<Entity>;
+  save<Options = unknown>(
+    entity: Entity,
+    options?: CheckedOptions<Entity, Options, SaveOptions>,
+  ): Promise<Entity>;
   save(given: object, options?: SaveOptions): Promise<object> {
     return this.manager.save(given, options);
   }

@@ -1,6 +1,6 @@
 import type { SqlFragment } from '../../sql';
 import type { Checked, Finding } from './checked';
-import type { ExampleKeys, ExampleMistake } from './examples';
+import type { ExampleKeys, ExampleMistake, NumberLiterals } from './examples';
 import type { BareWordRule, Rule, UsualRule } from './names';
 import type { Follow, Reached, Resolve, ResultName, RuleOfRoot } from './paths';
 import type { PropertyOf } from './properties';
@@ -17,7 +17,8 @@ type List = readonly unknown[];
 /** For `filterBy`, `having` and a join's ON. */
 export type AsCondition<In extends FragmentNames, Condition, Values extends List> = Finding<
   ConditionMistake<In, Condition, Values>,
-  ExampleKeys<In['root']>
+  ExampleKeys<In['root']>,
+  NumberLiterals<In['root']>
 >;
 
 type ConditionMistake<In extends FragmentNames, Condition, Values extends List> = [Condition] extends [string]
@@ -27,7 +28,8 @@ type ConditionMistake<In extends FragmentNames, Condition, Values extends List> 
 /** For `set`. */
 export type AsAssignments<In extends FragmentNames, Assignments, Values extends List> = Finding<
   AssignmentMistake<In, Assignments, Values>,
-  ExampleKeys<In['root']>
+  ExampleKeys<In['root']>,
+  NumberLiterals<In['root']>
 >;
 
 /** What is assigned to is never a column's name or a subclass's property. */

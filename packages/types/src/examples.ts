@@ -7,6 +7,15 @@ import type { ValueMistake } from './values';
 /** Gives an editor the keys to offer in an example object. */
 export type ExampleKeys<Entity> = { readonly [Name in keyof Entity]?: unknown };
 
+/** As the context of an example, this keeps the text that is given for a number from being widened to `string`. */
+export type NumberLiterals<Entity> = {
+  readonly [Name in keyof Entity]?: NonNullable<Entity[Name]> extends number | bigint
+    ? ''
+    : KindOf<Entity[Name]> extends 'object'
+      ? NumberLiterals<NonNullable<Entity[Name]>>
+      : never;
+};
+
 /** The mistakes in an object whose keys are paths, and whose values are single values or such objects again. */
 export type ExampleMistake<
   Owner,

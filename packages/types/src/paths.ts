@@ -1,3 +1,4 @@
+import type { Unmarked } from './generated';
 import type { BareWordRule, IsColumnName, Rule, SlipsOf, SqlWord, Undeclared, UsualRule } from './names';
 import type { ElementOf, KeyOf, KeysOfKind, KindOf, NullOf, PropertyOf } from './properties';
 import type { Noted, PathOfAlias, FragmentNames } from './scope';
@@ -89,7 +90,7 @@ export type Follow<
 type Lacking<Owner, Name> = Name extends keyof Owner ? never : null;
 
 type ValueOfProperty<Type> =
-  KindOf<Type> extends 'method' | 'unknown' ? unknown : NonNullable<Type> | NullOf<Type>;
+  KindOf<Type> extends 'method' | 'unknown' ? unknown : Unmarked<NonNullable<Type>> | NullOf<Type>;
 
 type Into<
   Type,

@@ -39,13 +39,14 @@ async function expectAsMarked(compiler: string, files: string[], options = {}) {
   expect(surprises(files, (await workspace.compile(compiler, files, options)).errors)).toEqual([]);
 }
 
-const QUERIES = cases('valid-sql', 'generic-code', 'mistakes', 'undeclared-names', 'results');
+const QUERIES = cases('valid-sql', 'generic-code', 'mistakes', 'undeclared-names', 'results', 'generated');
+const WRITES = cases('given-values', 'write-options', 'released-writes');
 
 describe.each(Object.entries(COMPILERS))('TypeScript %s', (version, compiler) => {
   test('refuses mistakes and nothing else, with standard decorators', async () => {
     expect(require(`${compiler}/package.json`).version).toMatch(new RegExp(`^${version}\\.`));
     const long = workspace.write('long-fragments.ts', longFragments(CASES));
-    await expectAsMarked(compiler, [...QUERIES, ...cases('decorators', 'bare-words'), long]);
+    await expectAsMarked(compiler, [...QUERIES, ...WRITES, ...cases('decorators', 'bare-words'), long]);
   });
 
   test('does so with experimentalDecorators and exactNames', async () => {
