@@ -10,4 +10,5 @@ export * from './src/syntax/paging';
 export * from './src/syntax/sql-syntax';
 export * from './src/syntax/writes';
 export type * from './src/dialect-id';
+export type * from './src/imitation';
 export type * from './src/inserter';

@@ -17,6 +17,8 @@ export { inOut, out, type CallResult, type OutParameter } from './src/statements
 export { ResultReader, atMostOne, uniqueMap, type RowMapper, type RowReader } from './src/statements/rows';
 export { DEFAULT_ACQUIRE_TIMEOUT, EXECUTOR_OPTIONS, type ExecutorOptions } from './src/executor-options';
 export type { SessionManager } from './src/sessions/session-manager';
+export type { TestPool } from './src/sessions/test-slot';
+export { Lock, WaitEnded } from './src/connections/lock';
 export { prefixed } from './src/statements/scripts';
 export type { FailedOutcome, Session } from './src/sessions/session';
 export { SpillFile } from './src/streams/spill-file';

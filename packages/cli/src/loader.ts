@@ -11,7 +11,7 @@ import { lowerDecorators } from './lower-decorators';
 type Jiti = ReturnType<typeof createJiti>;
 type TransformOptions = Parameters<Jiti['transform']>[0];
 
-const ENTRY_POINTS = [...DIALECT_ENTRIES, 'json', 'schema'];
+const ENTRY_POINTS = [...DIALECT_ENTRIES, 'json', 'schema', 'testing'];
 
 /** Loads the user's TypeScript, JavaScript and JSON files. */
 export class Loader {

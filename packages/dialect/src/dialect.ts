@@ -4,6 +4,7 @@ import type { Catalogue } from './catalogue/catalogue';
 import type { DialectId } from './dialect-id';
 import type { Driver } from './driver/driver';
 import type { Queryable, Row } from './driver/queryable';
+import type { Imitation } from './imitation';
 import type { Inserter } from './inserter';
 import type { DdlSyntax } from './syntax/ddl-syntax';
 import type { SqlSyntax } from './syntax/sql-syntax';
@@ -34,6 +35,8 @@ export interface Dialect {
   readonly drivers: readonly Driver[];
   /** @internal Set where one INSERT cannot both resolve conflicts and return what the database decided. */
   readonly inserter?: Inserter;
+  /** @internal What `beginTest` needs beyond savepoints. */
+  readonly imitation?: Imitation;
   /** @internal Gives the database's plan for a statement, without running it. */
   explain(db: Queryable, sql: string, params: Row): Promise<string>;
   /** @internal Calls a stored procedure or function, if the database has them. */

@@ -1,10 +1,20 @@
-import type { Capabilities, Catalogue, DdlSyntax, Dialect, Driver, Inserter, SqlSyntax } from '../../dialect';
+import type {
+  Capabilities,
+  Catalogue,
+  DdlSyntax,
+  Dialect,
+  Driver,
+  Imitation,
+  Inserter,
+  SqlSyntax,
+} from '../../dialect';
 import { catalogueOf } from './catalogue/catalogue';
 import { mysql2Driver } from './drivers/mysql2/driver';
 import { explain } from './explain';
 import { inserterOf } from './inserts/inserter';
 import { callRoutine } from './routines';
 import { MARIADB, MYSQL } from './servers';
+import { imitation } from './imitation';
 import { ddlOf } from './syntax/ddl';
 import { mariadbSyntax, mysqlSyntax } from './syntax/syntax';
 
@@ -37,6 +47,8 @@ export class MysqlDialect implements Dialect {
   readonly inserter: Inserter = inserterOf(MYSQL, mysqlSyntax);
   /** @internal */
   readonly explain = explain;
+  /** @internal */
+  readonly imitation: Imitation = imitation;
   /** @internal */
   readonly callRoutine = callRoutine;
   /** @internal */
@@ -74,6 +86,8 @@ export class MariadbDialect implements Dialect {
   readonly inserter: Inserter = inserterOf(MARIADB, mariadbSyntax);
   /** @internal */
   readonly explain = explain;
+  /** @internal */
+  readonly imitation: Imitation = imitation;
   /** @internal */
   readonly callRoutine = callRoutine;
   /** @internal */

@@ -1,9 +1,18 @@
-import type { Capabilities, Catalogue, DdlSyntax, Dialect, Driver, SqlSyntax } from '../../dialect';
+import type {
+  Capabilities,
+  Catalogue,
+  DdlSyntax,
+  Dialect,
+  Driver,
+  Imitation,
+  SqlSyntax,
+} from '../../dialect';
 import { checkOptions } from '../../sql';
 import { catalogue } from './catalogue/catalogue';
 import { oracledbDriver } from './drivers/oracledb/driver';
 import { explain } from './explain';
 import { callRoutine } from './routines';
+import { imitation } from './imitation';
 import { oracleDdl } from './syntax/ddl';
 import { syntax } from './syntax/syntax';
 
@@ -34,6 +43,8 @@ export class OracleDialect implements Dialect {
   readonly catalogue: Catalogue = catalogue;
   /** @internal */
   readonly explain = explain;
+  /** @internal */
+  readonly imitation: Imitation = imitation;
   /** @internal */
   readonly telemetryName = 'oracle.db';
   /** @internal */

@@ -4,6 +4,7 @@ import type {
   DdlSyntax,
   Dialect,
   Driver,
+  Imitation,
   Queryable,
   SqlSyntax,
 } from '../../dialect';
@@ -11,6 +12,7 @@ import { ConfigurationError, checkOptions } from '../../sql';
 import { catalogue } from './catalogue/catalogue';
 import { preparingPg, unpreparingPg } from './drivers/pg/driver';
 import { callRoutine } from './routines';
+import { imitation } from './imitation';
 import { postgresDdl } from './syntax/ddl';
 import { syntax } from './syntax/syntax';
 
@@ -50,6 +52,8 @@ export class PostgresDialect implements Dialect {
   readonly catalogue: Catalogue = catalogue;
   /** @internal */
   readonly explain = explain;
+  /** @internal */
+  readonly imitation: Imitation = imitation;
   /** @internal */
   readonly callRoutine = callRoutine;
   /** @internal */

@@ -4,11 +4,13 @@ import type {
   DdlSyntax,
   Dialect,
   Driver,
+  Imitation,
   Queryable,
   SqlSyntax,
 } from '../../dialect';
 import { catalogue } from './catalogue/catalogue';
 import { betterSqlite3 } from './drivers/better-sqlite3/driver';
+import { imitation } from './imitation';
 import { sqliteDdl } from './syntax/ddl';
 import { syntax } from './syntax/syntax';
 
@@ -39,6 +41,8 @@ export class SqliteDialect implements Dialect {
   readonly catalogue: Catalogue = catalogue;
   /** @internal */
   readonly explain = explain;
+  /** @internal */
+  readonly imitation: Imitation = imitation;
   /** @internal */
   readonly drivers: readonly Driver[] = [betterSqlite3];
 }

@@ -60,8 +60,9 @@ export class Regions {
     // A held connection may see different data, through a snapshot or temporary tables.
     if (this.#sessions.session() !== (await this.#outside)) return undefined;
     const regions = this.#named([EVERYTHING, ...names]);
+    // A test's rollback takes rows back without a flush.
     return regions.every((region) => region.isSettled)
-      ? regions.map(({ version }) => version).join()
+      ? [this.#sessions.testSlot, ...regions].map(({ version }) => version).join()
       : undefined;
   }
 

@@ -18,6 +18,7 @@ import { ConnectionScope } from './connection-scope';
 import { Session, type SessionServices } from './session';
 import { StreamReclaimer } from '../streams/stream-reclaimer';
 import { runTransaction, runUnit } from '../transactions/transactions';
+import type { TestSlot } from './test-slot';
 import { WorkCount } from './work-count';
 
 /** How long a caller waits on a pool before a stream is made to give up its connection. */
@@ -30,18 +31,27 @@ export class PoolSession extends Session {
   readonly #reclaimer: StreamReclaimer;
   readonly #plainWait: Wait;
   readonly #work: WorkCount;
+  readonly #pool: ConnectionPool;
+  readonly #testSlot: TestSlot | undefined;
   #isClosed = false;
 
   constructor(
     services: SessionServices,
-    readonly pool: ConnectionPool,
+    pool: ConnectionPool,
     source: object,
     work = new WorkCount(),
+    testSlot?: TestSlot,
   ) {
     super(services);
+    this.#pool = pool;
+    this.#testSlot = testSlot;
     this.#work = work;
     this.#reclaimer = StreamReclaimer.of(source);
     this.#plainWait = { timeout: services.acquireTimeout };
+  }
+
+  get pool(): ConnectionPool {
+    return this.#testSlot?.pool ?? this.#pool;
   }
 
   use<Value>(

@@ -1,5 +1,13 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Dialect, Result, Row, SqlSyntax, Statement } from '../../../dialect';
+import type {
+  Connection,
+  ConnectionPool,
+  Dialect,
+  Result,
+  Row,
+  SqlSyntax,
+  Statement,
+} from '../../../dialect';
 import { ConfigurationError, RowScope, TransactionError, UnsupportedError } from '../../../sql';
 import { readBatches } from '../streams/batches';
 import type { Cancellation } from '../cancellation/cancellation';
@@ -16,6 +24,7 @@ import { enterRowScope, rowScopeOf } from './row-scopes';
 import type { Session } from './session';
 import { checkTransactionOptions, type TransactionOptions } from '../transactions/transaction-options';
 import { asRolledBack, runAfterCommit, runUnit } from '../transactions/transactions';
+import { TestSlot } from './test-slot';
 import { WorkCount } from './work-count';
 
 /** The scopes of the running call chain, by the driver object that each belongs to. */
@@ -24,7 +33,10 @@ const scopes = new AsyncLocalStorage<ReadonlyMap<object, ConnectionScope | undef
 /** Finds the session that the running call chain is in, and starts new ones. */
 export class SessionManager {
   readonly syntax: SqlSyntax;
+  readonly testSlot: TestSlot;
   readonly #source: object;
+  /** The primary's own pool, whether or not a test has taken its place. */
+  readonly #pool: ConnectionPool;
   readonly #outside: PoolSession;
   readonly #replicas: Replicas | undefined;
   /** The primary's session and the replicas'. */
@@ -54,10 +66,12 @@ export class SessionManager {
       acquireTimeout,
       currentScope: () => this.#scope(),
     };
-    const sessionOn = (each: object): PoolSession =>
-      new PoolSession(services, drivers.pool(each), each, this.#work);
-    this.#outside = sessionOn(source);
-    this.#pools = [this.#outside, ...replicas.map(sessionOn)];
+    this.#pool = drivers.pool(source);
+    this.testSlot = TestSlot.of(source);
+    const sessionOn = (each: object, pool = drivers.pool(each)): PoolSession =>
+      new PoolSession(services, pool, each, this.#work, this.testSlot);
+    this.#outside = sessionOn(source, this.#pool);
+    this.#pools = [this.#outside, ...replicas.map((each) => sessionOn(each))];
     if (replicas.length > 0)
       this.#replicas = new Replicas(this.#outside, this.#pools.slice(1), replicaRetryAfter);
   }
@@ -109,7 +123,8 @@ export class SessionManager {
    * change nothing, so it goes to a replica by default.
    */
   readSession(isKnownReadOnly: boolean): Session {
-    return this.#scope() ?? this.#refusing ?? this.#replicas?.sessionFor(isKnownReadOnly) ?? this.#outside;
+    const replicas = this.testSlot.pool ? undefined : this.#replicas;
+    return this.#scope() ?? this.#refusing ?? replicas?.sessionFor(isKnownReadOnly) ?? this.#outside;
   }
 
   async readFrom<Value>(target: ReadTarget, work: () => Value | Promise<Value>): Promise<Value> {
@@ -131,6 +146,11 @@ export class SessionManager {
     checkCallback('transaction', work);
     checkTransactionOptions(options);
     const { isolation, readOnly, retries = 0, independent } = options;
+    if (independent && this.testSlot.pool) {
+      throw new UnsupportedError(
+        'An independent transaction needs a connection of its own, and under beginTest all work shares one.',
+      );
+    }
     if (independent && this.#scope()?.isOpen && this.#outside.pool.isSingle) {
       throw new UnsupportedError(
         'An independent transaction needs a second connection, and there is only one.',
@@ -207,6 +227,12 @@ export class SessionManager {
       (scope) => scope?.held.connection === connection && scope.isOpen,
     );
     if (holder) return await this.#enter(holder, work);
+    if (this.testSlot.pool?.isOn(connection)) return await this.unitOfWork(work);
+    if (this.testSlot.pool) {
+      throw new UnsupportedError(
+        'withConnection would run outside the transaction of beginTest, where rollback() cannot undo it.',
+      );
+    }
     const run = async (): Promise<Value> => {
       await connection.learnTransactionStatus?.();
       const kind = connection.inTransaction() === false ? 'unit' : 'foreign';
@@ -220,7 +246,10 @@ export class SessionManager {
 
   async outsideTransaction<Value>(work: () => Value | Promise<Value>): Promise<Value> {
     checkCallback('outsideTransaction', work);
-    return await (this.#scope() ? this.#enter(undefined, work) : work());
+    const scope = this.#scope();
+    if (!scope) return await work();
+    const leave = (): Promise<Value> => this.#enter(undefined, work);
+    return await (scope.isOpen && this.testSlot.pool ? this.testSlot.pool.besideHolder(leave) : leave());
   }
 
   /**
@@ -241,6 +270,24 @@ export class SessionManager {
     return readBatches(() => this.sessionOfStream(madeIn), statement, params, cancellation);
   }
 
+  /** Runs `work` in a transaction on the primary's own pool, which no call joins and `close` does not wait for. */
+  async transactionForTest(
+    work: (connection: Connection, translate: (error: unknown) => Error) => Promise<void>,
+  ): Promise<void> {
+    if (this.#scope()?.isOpen)
+      throw new TransactionError('beginTest cannot be called in a transaction or a unit of work.');
+    const { services } = this.#outside;
+    const session = this.#refusing ?? new PoolSession(services, this.#pool, this.#source);
+    await session.atomically(({ held }) =>
+      work(held.connection, (error) => services.gateway.translate(error)),
+    );
+  }
+
+  /** Waits until no call is running. */
+  idle(): Promise<void> {
+    return this.#work.idle();
+  }
+
   /**
    * Refuses new calls, ends the open streams, and waits for running calls to finish. The wait is needed because
    * ending a pool drops the callers that are still queued for a connection.
@@ -253,6 +300,8 @@ export class SessionManager {
     const { services, pool } = this.#outside;
     this.#refusing ??= new PoolSession(services, pool, this.#source).close();
     await Promise.all(this.#pools.map((session) => session.endStreams()));
+    // A pool cannot end while a test holds one of its connections. The test's own `rollback` reports a failure.
+    if (this.testSlot.pool) await this.testSlot.pool.rollback().catch(() => undefined);
     await this.#work.idle();
     await Promise.all(this.#pools.map((session) => session.close().endStreams()));
   }
