@@ -50,9 +50,6 @@ class Truck extends Vehicle {
   @Column('integer') payload!: number;
 }
 
-const make = <Instance extends object>(Class: new () => Instance, values: Partial<Instance>) =>
-  Object.assign(new Class(), values);
-
 async function main() {
   const prefix = `demo_${randomBytes(2).toString('hex')}_`;
   const table = (name: string) => sql.identifier(prefix + name);
@@ -74,16 +71,14 @@ async function main() {
   console.log(`stardust-orm on ${dao.executor.dialect.name}`);
   await dao.createTables();
   try {
-    const north = make(Store, { name: 'North', address: make(Address, { city: 'Chicago', state: 'IL' }) });
-    const south = make(Store, { name: 'South', address: make(Address, { city: 'Austin', state: 'TX' }) });
-    await dao.insert([
-      north,
-      south,
-      make(Car, { model: 'Panda', price: '9500', seats: 4, store: north }),
-      make(Car, { model: 'V70', price: '14999.9', seats: 5, store: north }),
-      make(Car, { model: 'Uno', price: '1200', seats: 4, store: south }),
-      make(Truck, { model: 'Actros', price: '61000', payload: 18_000, store: north }),
+    const north = await dao.insert(Store, { name: 'North', address: { city: 'Chicago', state: 'IL' } });
+    const south = await dao.insert(Store, { name: 'South', address: { city: 'Austin', state: 'TX' } });
+    await dao.insert(Car, [
+      { model: 'Panda', price: '9500', seats: 4, store: north },
+      { model: 'V70', price: '14999.9', seats: 5, store: north },
+      { model: 'Uno', price: '1200', seats: 4, store: south },
     ]);
+    const truck = await dao.insert(Truck, { model: 'Actros', price: '61000', payload: 18_000, store: north });
 
     await show('A join, filtered by property paths. Each vehicle comes back as its own class.', () =>
       dao
@@ -108,10 +103,9 @@ async function main() {
         .list(),
     );
 
-    await show('A change to one entity, across both of its tables.', async () => {
-      const truck = await dao.newQuery(Truck).filterBy('store.address.city = ?', 'Chicago').uniqueValue();
-      return await dao.save(Object.assign(truck!, { price: '58500.00', payload: 19_000 }));
-    });
+    await show('A change to one entity, across both of its tables.', () =>
+      dao.patch(Truck, truck.vehicleId, { price: '58500.00', payload: 19_000 }),
+    );
   } finally {
     for (const name of ['car', 'truck', 'vehicle', 'store'])
       await dao.executor.execute(sql`drop table ${table(name)}`);

@@ -16,7 +16,7 @@ async function main() {
   const runOne = () =>
     dao.transaction(async () => {
       const job = await nextJob.first();
-      if (job) await dao.update(Object.assign(job, { runs: job.runs + 1 }));
+      if (job) await dao.patch(Job, job.jobId, { runs: job.runs + 1 });
       return job !== null;
     });
   const work = async () => {

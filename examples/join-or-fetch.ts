@@ -14,9 +14,6 @@ class Book {
   @ManyToOne(() => Author, { joinColumn: 'author_name' }) author?: Author;
 }
 
-const author = (name: string, ...lengths: number[]) =>
-  Object.assign(new Author(), { name, books: lengths.map((pages) => Object.assign(new Book(), { pages })) });
-
 function show(title: string, authors: Author[]) {
   const shelves = authors.map(
     ({ name, books = [] }) => `${name} [${books.map((book) => book.pages).join(' ')}]`,
@@ -27,7 +24,12 @@ function show(title: string, authors: Author[]) {
 async function main() {
   await using dao = await connect(process.env.DATABASE_URL || 'sqlite::memory:', { entities: [Author] });
   await dao.createTables();
-  await dao.save([author('Ann', 120, 640), author('Bob', 90)], { cascade: ['books'] });
+  await dao.insert(Author, [{ name: 'Ann' }, { name: 'Bob' }]);
+  await dao.insert(Book, [
+    { author: 'Ann', pages: 120 },
+    { author: 'Ann', pages: 640 },
+    { author: 'Bob', pages: 90 },
+  ]);
   const authors = dao.newQuery(Author).orderBy('name');
 
   show(

@@ -10,6 +10,6 @@ defineEntity(Note, { properties: { noteId: Id('uuid', { generated: 'uuid' }), te
 
 const dao = await connect(process.env.DATABASE_URL || 'sqlite::memory:', { entities: [Note] });
 await dao.createTables();
-const { noteId } = await dao.insert(Object.assign(new Note(), { text: 'hello' }));
+const { noteId } = await dao.insert(Note, { text: 'hello' });
 console.log((await dao.get(Note, noteId)).shout);
 await dao.close();

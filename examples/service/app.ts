@@ -36,13 +36,19 @@ export function createApp(dao: DaoManager): Express {
   });
 
   app.post('/stores', async ({ body = {} }, response) => {
-    const cars = (Array.isArray(body.cars) ? body.cars : []).map((car: Partial<Car> | null) =>
-      Object.assign(new Car(), { model: car?.model, price: car?.price }),
-    );
-    const store = await dao.insert(Object.assign(new Store(), { name: body.name, cars }), {
+    if (Array.isArray(body)) throw new HttpError(400, 'Send one store.');
+    const store = await dao.insert(Store, body, {
+      only: ['name', 'cars.model', 'cars.price'],
       cascade: ['cars'],
     });
     response.status(201).json(publicView.include('cars').toPlain(store));
+  });
+
+  app.get('/stores', async (_request, response) => {
+    const stores = dao
+      .newQuery(Store)
+      .withCount('cars as forSale', (cars) => cars.filterBy('soldAt is null'));
+    response.json(publicView.toPlain(await stores.orderBy('name').list()));
   });
 
   // GET /cars?store=North&maxPrice=10000&sort=price desc&size=20&after=…
@@ -64,12 +70,10 @@ export function createApp(dao: DaoManager): Express {
 
   // The client sends the version that it saw, so it cannot overwrite a change that it has not seen.
   app.patch('/cars/:id', async ({ params, body = {} }, response) => {
-    const car = Object.assign(new Car(), {
-      carId: Number(params.id),
-      price: body.price,
-      version: body.version,
-    });
-    response.json(publicView.toPlain(await dao.update(car)));
+    if (body.version == null) throw new HttpError(400, 'Send the version that you saw.');
+    const car = await dao.patch(Car, Number(params.id), body, { only: ['price', 'version'] });
+    if (!car) throw new HttpError(404, 'There is no such car.');
+    response.json(publicView.toPlain(car));
   });
 
   app.delete('/cars/:id', async ({ params }, response) => {

@@ -5,7 +5,8 @@ import { AuditEntry, Car, Store } from './entities';
 export function keepAuditLog(dao: DaoManager): void {
   const log = (name: string, action: string, keys: readonly unknown[]): Promise<unknown> =>
     dao.insert(
-      keys.map((key) => Object.assign(new AuditEntry(), { action, subject: `${name} ${String(key)}` })),
+      AuditEntry,
+      keys.map((key) => ({ action, subject: `${name} ${String(key)}` })),
     );
   dao.onWrite(Store, { after: ({ kind, keys }) => log('store', kind, keys) });
   dao.onWrite(Car, { after: ({ kind, keys }) => log('car', kind, keys) });

@@ -91,7 +91,7 @@ describe('the example service', () => {
       asOther('POST', '/cars/2/sale'),
       asOther('DELETE', '/cars/2'),
     ]);
-    expect(attempts.map(({ status }) => status)).toEqual([409, 404, 404]);
+    expect(attempts.map(({ status }) => status)).toEqual([404, 404, 404]);
     expect((await asOther('GET', '/cars')).body.list).toMatchObject([{ model: 'Theirs' }]);
     expect((await asOther('GET', '/reports/dearest')).body).toMatchObject([{ cars: [{ model: 'Theirs' }] }]);
     expect((await asOther('GET', '/audit')).body).toMatchObject([
