@@ -1,4 +1,5 @@
 export { ChangeLog } from './src/instances/change-log';
+export { chosenValues, withoutSecrets } from './src/instances/chosen-values';
 export { ChunkedList, emptyArray } from './src/instances/chunked-list';
 export {
   Column,

@@ -1,5 +1,6 @@
 import type { SqlSyntax } from '../../dialect';
 import {
+  chosenValues,
   instantiate,
   scalarsOf,
   type ClassModel,
@@ -45,11 +46,31 @@ export function builderOf(
   });
   fields.push(...added);
   const prototype = model.create ? Object.prototype : model.class.prototype;
-  return generatedBuilder(prototype, fields) ?? loopingBuilder(prototype, fields);
+  const build = generatedBuilder(prototype, fields) ?? loopingBuilder(prototype, fields);
+  const chosen = { added: added.map(({ name }) => name), withheld: withheldNames(model, layout) };
+  if (!model.create || chosen.added.length + chosen.withheld.length === 0) return build;
+  return (row) => {
+    const values = build(row);
+    chosenValues.init(values, chosen);
+    return values;
+  };
 }
 
-function positionOf(property: ScalarProperty, { positions, loaded }: Columns): number | undefined {
-  return (loaded?.has(property) ?? property.isSelected) ? positions.get(property.column) : undefined;
+function withheldNames(model: ClassModel, layout: Columns): string[] {
+  return [...model.properties.values()].flatMap((property) => {
+    const scalars =
+      property.kind === 'embedded' ? scalarsOf(property) : property.kind === 'scalar' ? [property] : [];
+    const isStored = scalars.some(({ column }) => column.formula === undefined);
+    return isStored && !scalars.some((scalar) => isWanted(scalar, layout)) ? [property.name] : [];
+  });
+}
+
+function isWanted(property: ScalarProperty, { loaded }: Columns): boolean {
+  return loaded?.has(property) ?? property.isSelected;
+}
+
+function positionOf(property: ScalarProperty, layout: Columns): number | undefined {
+  return isWanted(property, layout) ? layout.positions.get(property.column) : undefined;
 }
 
 function embeddedBuilder(

@@ -5,19 +5,19 @@ import { isArray } from '../../sql';
  * A draft is a mutable stand-in for an entity that is immutable or built by `create`. The real instance is
  * made once all of its relations have been loaded.
  */
-const drafts = new WeakMap<object, { readonly entity: EntityModel; readonly added: readonly string[] }>();
+const drafts = new WeakMap<object, EntityModel>();
 
 export function needsDraft(entity: EntityModel): boolean {
   return entity.create !== undefined || entity.immutable;
 }
 
-export function markDraft(values: Values, entity: EntityModel, added: readonly string[]): Values {
-  drafts.set(values, { entity, added });
+export function markDraft(values: Values, entity: EntityModel): Values {
+  drafts.set(values, entity);
   return values;
 }
 
 export function entityOfDraft(values: Values, registry: Registry): EntityModel {
-  return drafts.get(values)?.entity ?? registry.entityOf(values);
+  return drafts.get(values) ?? registry.entityOf(values);
 }
 
 /** Replaces every draft in these graphs with its instance, children first. */
@@ -33,8 +33,7 @@ export function finishDrafts(roots: readonly Values[], registry: Registry): Valu
       values[name] = isArray(related) ? related.map(finish) : finish(related);
       if (entity.immutable && isArray(related)) Object.freeze(values[name]);
     }
-    const draft = drafts.get(values);
-    const instance = draft ? instantiate(entity, values, draft.added) : values;
+    const instance = drafts.has(values) ? instantiate(entity, values) : values;
     finished.set(values, instance);
     return instance;
   };

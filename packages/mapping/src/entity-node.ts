@@ -61,7 +61,6 @@ export function compileNode(
       ? { name, position, type, read: valueReader(syntax, type, name) }
       : { name, build: (row) => readUntyped!(row, position) },
   );
-  const addedNames = added.map(({ name }) => name);
   const joins = layout.joins.map((join): [JoinLayout, JoinNode] => {
     const { name, label, isCollection } = join.relations[0]!;
     return [
@@ -81,7 +80,7 @@ export function compileNode(
         isNarrowed && (isCollection || relations[0]!.holdsForeignKey),
     );
     return {
-      build: needsDraft(entity) ? (row) => markDraft(build(row), entity, addedNames) : build,
+      build: needsDraft(entity) ? (row) => markDraft(build(row), entity) : build,
       joins: own.map(([, join]) => join),
       narrowed:
         narrowed.length > 0

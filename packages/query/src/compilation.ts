@@ -38,7 +38,12 @@ export type Use =
   | { readonly kind: 'alias'; readonly alias: string }
   | { readonly kind: 'column'; readonly column: ColumnModel; readonly sourceAlias: string }
   /** A joined collection of the query that has this FROM clause. An unmapped column of own SQL only may be one's. */
-  | { readonly kind: 'collection'; readonly from: object; readonly isUnmapped?: boolean };
+  | {
+      readonly kind: 'collection';
+      readonly from: object;
+      readonly source?: object;
+      readonly isUnmapped?: boolean;
+    };
 
 /** Whether there is a use of this kind. */
 export function hasUse(uses: readonly Use[] | undefined, kind: Use['kind']): boolean {

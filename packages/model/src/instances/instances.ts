@@ -1,26 +1,20 @@
-import { MappingError, type HiddenSlot } from '../../../sql';
+import type { HiddenSlot } from '../../../sql';
 import { ChangeLog } from './change-log';
+import { chosenValues, restoreChosenValues } from './chosen-values';
 import type { ClassModel } from '../metadata/metadata';
 import { narrowed } from './narrowed';
 import { notes } from './notes';
 import { storedRows } from './stored-rows';
 import type { Values } from './values';
 
-const HIDDEN_SLOTS: readonly HiddenSlot<unknown>[] = [narrowed, notes, storedRows];
+const HIDDEN_SLOTS: readonly HiddenSlot<unknown>[] = [narrowed, notes, storedRows, chosenValues];
 
-/**
- * An instance with the given properties and no others, built without its constructor unless `create` runs that. `added`
- * names those of the values that are no properties, which `create` knows nothing of.
- */
-export function instantiate(model: ClassModel, values: Values, added: readonly string[] = []): Values {
+/** An instance with the given properties and no others, built without its constructor unless `create` runs that. */
+export function instantiate(model: ClassModel, values: Values): Values {
   const instance = model.create
     ? model.create(values)
     : Object.assign(Object.create(model.class.prototype) as object, values);
-  const lost = added.find((name) => !Reflect.set(instance, name, values[name]));
-  if (lost)
-    throw new MappingError(
-      `${model.class.name} cannot take the value ${lost}, since its create function freezes it.`,
-    );
+  if (model.create) restoreChosenValues(model, instance as Values, values);
   inheritHidden(instance, values);
   return (model.immutable ? Object.freeze(instance) : instance) as Values;
 }
@@ -39,7 +33,10 @@ export function withValues(
 
 function copyWith(model: ClassModel, instance: Values, changes: Values): Values {
   const values = model.create ? {} : { ...instance };
-  for (const name of model.properties.keys()) if (instance[name] !== undefined) values[name] = instance[name];
+  const chosen = chosenValues.get(instance);
+  if (chosen) chosenValues.init(values, chosen);
+  for (const name of [...model.properties.keys(), ...(chosen?.added ?? [])])
+    if (instance[name] !== undefined) values[name] = instance[name];
   const copy = instantiate(model, Object.assign(values, changes));
   inheritHidden(copy, instance);
   return Object.isFrozen(instance) ? Object.freeze(copy) : copy;

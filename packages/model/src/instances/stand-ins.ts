@@ -15,7 +15,11 @@ import type { Values } from './values';
 /** An instance that holds just these values. None of the class's code runs, since that may expect all of them. */
 export function standIn(model: ClassModel, values: Values): Values {
   const instance = Object.create(model.class.prototype) as Values;
-  for (const [name, value] of Object.entries(values))
+  // An accessor is the class's code too, so an empty property hides it.
+  const accessors = [...model.properties.keys()]
+    .filter((name) => name in instance)
+    .map((name) => [name, undefined] as const);
+  for (const [name, value] of [...accessors, ...Object.entries(values)])
     Object.defineProperty(instance, name, { value, enumerable: true, writable: true, configurable: true });
   return instance;
 }

@@ -23,8 +23,6 @@ import {
   ValueError,
   describeValue,
   isArray,
-  isBytes,
-  isDate,
   isPlainObject,
   setOwn,
   suggest,
@@ -71,18 +69,23 @@ export class GivenValues {
     });
   }
 
-  #valuesOf(model: ClassModel, given: unknown, { path, label, isAllowed }: Place): Values {
-    if (typeof given !== 'object' || given === null || isArray(given) || isDate(given) || isBytes(given))
+  /** With `onlyRefers`, the values just say which row is meant, so they need not be writable. */
+  #valuesOf(
+    model: ClassModel,
+    given: unknown,
+    { path, label, isAllowed }: Place,
+    onlyRefers = false,
+  ): Values {
+    // A promise, a Map or a FormData has no values of its own, and would pass for an empty object.
+    if (Object.prototype.toString.call(given) !== '[object Object]' && !isInstance(given, model))
       throw new ValueError(`${label} takes an object of values, not ${describeValue(given)}.`);
     if (path.split('.').length > LIMITS.pathDepth + 1)
       throw new QueryError(`A path has at most ${LIMITS.pathDepth} steps.`);
     const { only = [] } = this.#rules;
-    const names = isInstance(given, model) ? [...model.properties.keys()] : Object.keys(given);
     const values: Values = {};
-    for (const name of names) {
+    for (const name of namesIn(model, given as Values)) {
       const property = model.properties.get(name);
-      if (!property)
-        throw new QueryError(`${label} has no property '${name}'.${suggest(name, model.properties.keys())}`);
+      if (!property) throw noProperty(model, label, name);
       const value = (given as Values)[name];
       if (value === undefined) continue;
       const place = {
@@ -93,7 +96,7 @@ export class GivenValues {
       const leadsToAllowed = value !== null && only.some((each) => each.startsWith(place.path));
       if (!place.isAllowed && !leadsToAllowed)
         throw new QueryError(`${property.label} is not among the properties that only allows.`);
-      setOwn(values, name, this.#valueOf(property, value, place));
+      setOwn(values, name, onlyRefers ? value : this.#valueOf(property, value, place));
     }
     return values;
   }
@@ -116,13 +119,39 @@ export class GivenValues {
   /** An entity, a key, or where the relation is cascaded the values of an entity to save. */
   #related({ target, label }: Relation, given: unknown, place: Place, isCascaded: boolean): unknown {
     const value = entityForKey(target, given, this.#rules.syntax, label);
-    if (isInstance(value, target)) return value;
-    if (isCascaded) return instantiate(target, this.#valuesOf(target, value, place));
+    // A key or a whole entity must not reach further than the paths that `only` has within the relation.
+    if (isInstance(value, target) && place.isAllowed) return value;
+    if (isCascaded || !place.isAllowed) {
+      const values = this.#valuesOf(target, value, place, !isCascaded || value !== given);
+      if (isInstance(value, target)) return value;
+      if (isCascaded) return instantiate(target, values);
+    }
+    const unknown = isPlainObject(value)
+      ? Object.keys(value).find((name) => !target.family.some(({ properties }) => properties.has(name)))
+      : undefined;
+    if (unknown !== undefined) throw noProperty(target, target.name, unknown);
     const key = target.key.map(({ name }) => (value as Values | null)?.[name]);
     if (isPlainObject(value) && key.every((part) => part != null))
       return entityForKey(target, key.length === 1 ? key[0] : key, this.#rules.syntax, label);
     throw new ValueError(`${label} takes a ${target.name} or its key, not ${describeValue(given)}.`);
   }
+}
+
+/** The names under which an object may have values. An instance may also have fields that are not mapped, and any class may have getters. */
+function namesIn(model: ClassModel, given: Values): string[] {
+  if (isPlainObject(given)) return Object.keys(given);
+  const mapped = [...model.properties.keys()];
+  if (!isInstance(given, model)) return [...new Set([...Object.keys(given), ...mapped])];
+  const subclasses =
+    'family' in model ? (model as EntityModel).family.filter((member) => isInstance(given, member)) : [];
+  const further = subclasses
+    .flatMap(({ properties }) => [...properties.keys()])
+    .filter((name) => given[name] !== undefined);
+  return [...new Set([...mapped, ...further])];
+}
+
+function noProperty({ properties }: ClassModel, label: string, name: string): QueryError {
+  return new QueryError(`${label} has no property '${name}'.${suggest(name, properties.keys())}`);
 }
 
 /** Refuses a value that the write would pass over. */
@@ -134,6 +163,8 @@ function checkWritable(property: Exclude<Property, { kind: 'embedded' }>, verb: 
     );
   if (verb === 'patch' && isKeptByPatch(owner, property))
     throw new QueryError(`patch never sets ${label}, which is a key, the tenant or a stamp.`);
+  if (property === owner.updatedAt)
+    throw new QueryError(`insert cannot write ${label}, which every write sets to the time.`);
   if (!(verb === 'insert' ? property.insertable : property.updatable))
     throw new QueryError(
       `${verb} cannot write ${label}, which is computed or not ${verb === 'insert' ? 'insertable' : 'updatable'}.`,

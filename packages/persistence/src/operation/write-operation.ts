@@ -7,6 +7,8 @@ import {
   dropNote,
   instantiate,
   relationsOf,
+  scalarsOf,
+  withoutSecrets,
   storedRows,
   withValues,
   type ClassModel,
@@ -275,6 +277,9 @@ export class WriteOperation {
 
   #embedded(model: ClassModel, present: Values | undefined, changes: Values): Values | null {
     if (present) return withValues(model, present, changes, this.#undoLog);
+    // A part with `select: false` is not read back, and the next update of a null would erase it.
+    if (scalarsOf(model).some(({ isSelected }) => !isSelected))
+      return instantiate(model, withoutSecrets(model, changes));
     return Object.values(changes).every((value) => value === null) ? null : instantiate(model, changes);
   }
 }

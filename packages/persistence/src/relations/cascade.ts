@@ -52,6 +52,7 @@ export class Cascade {
     for (const [instances, rest] of this.#postponed)
       await this.#followTree(this.#itemsOf(instances), rest, 'after');
     await this.#cycles.close();
+    await this.#pruning?.finish();
   }
 
   async #write(

@@ -53,7 +53,13 @@ export async function unlinkOthers(
   );
   const pairs: Pair[] = [];
   for (const [at, owner] of owners.entries()) {
-    const keys = keptBy(owner).map((target) => keyOf(operation.current(target), relation.target, syntax));
+    const { key, tenant } = relation.target;
+    // The scope gives the tenant to a target that has none yet.
+    const keys = keptBy(owner).map((target) =>
+      keyOf(operation.current(target), relation.target, syntax).map(
+        (part, index) => part ?? (key[index] === tenant ? operation.scope.tenant : undefined),
+      ),
+    );
     for (const target of await withoutKeys(operation, relation.target, linked[at]!, keys))
       pairs.push([owner, target]);
   }

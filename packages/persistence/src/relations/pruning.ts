@@ -1,4 +1,3 @@
-import type { Row } from '../../../dialect';
 import {
   isInstance,
   isLoadedInPart,
@@ -11,7 +10,8 @@ import { QueryError, getOrCreate, isArray } from '../../../sql';
 import { deleteEntities } from '../delete/deletion';
 import type { WriteItem, WriteOperation } from '../operation/write-operation';
 import type { Tree } from './cascade-paths';
-import { unlinkOthers, withoutKeys } from './left-out';
+import { unlinkOthers } from './left-out';
+import { holdSavedRows, lostMembers } from './lost-members';
 
 /** An entity that a cascade reaches, with the relation and the owner that it comes by. */
 interface Reached {
@@ -26,6 +26,7 @@ export class Pruning {
   readonly #pruned: ReadonlySet<Tree>;
   /** All that the call saves, by hierarchy. A child that has moved to another owner is not to be deleted. */
   readonly #saved = new Map<EntityModel, Reached[]>();
+  readonly #postponed: Values[][] = [];
 
   /** It checks each pruned collection, and so refuses a call before any SQL runs. */
   constructor(operation: WriteOperation, items: readonly WriteItem[], tree: Tree, paths: readonly string[]) {
@@ -50,14 +51,23 @@ export class Pruning {
       );
       return;
     }
-    const stored = await operation.context.services.readMembers(
-      operation.session,
-      relation,
-      instances,
-      false,
-    );
-    const keys = (this.#saved.get(target.root) ?? []).map((reached) => this.#keyOf(target, reached));
-    const lost = await withoutKeys(operation, target, stored.flat(), keys);
+    // A hook may have added members since the call began.
+    for (const owner of instances) this.#visit(membersOf(owner, relation), tree);
+    const savedKeys = (entity: EntityModel): unknown[][] =>
+      (this.#saved.get(entity.root) ?? []).map((reached) => this.#keyOf(entity, reached));
+    const lost = await lostMembers(operation, relation, instances, savedKeys);
+    // Deleting a member would take with it, or trip over, a descendant that this call has yet to move elsewhere.
+    if (await holdSavedRows(operation, lost, savedKeys)) this.#postponed.push(lost);
+    else await this.#delete(lost);
+  }
+
+  /** Deletes the members that had to wait until all else was saved. */
+  async finish(): Promise<void> {
+    for (const lost of this.#postponed.toReversed()) await this.#delete(lost);
+  }
+
+  async #delete(lost: readonly Values[]): Promise<void> {
+    const operation = this.#writing;
     await deleteEntities(
       operation,
       lost.map((each) => operation.item(each)),
@@ -75,15 +85,14 @@ export class Pruning {
         const relation = registry.entityOf(owner).properties.get(name);
         if (relation?.kind !== 'relation') continue;
         if (this.#pruned.has(rest)) checkPrunable(owner, relation);
-        for (const instance of [owner[name]].flat())
-          if (isInstance(instance, relation.target)) next.push({ instance, by: [relation, owner] });
+        for (const member of membersOf(owner, relation)) next.push(member);
       }
       this.#visit(next, rest);
     }
   }
 
   /** The key that an entity will be saved under. Its parent or the scope may still have to give it a part of that. */
-  #keyOf(entity: EntityModel, { instance, by }: Reached): Row {
+  #keyOf(entity: EntityModel, { instance, by }: Reached): unknown[] {
     const operation = this.#writing;
     const { syntax } = operation.context;
     return entity.key.map((part) => {
@@ -95,6 +104,14 @@ export class Pruning {
       return own ?? ofParent ?? (part === entity.tenant ? operation.scope.tenant : undefined);
     });
   }
+}
+
+function membersOf(owner: Values, relation: Relation): Reached[] {
+  return [owner[relation.name]]
+    .flat()
+    .flatMap((instance): Reached[] =>
+      isInstance(instance, relation.target) ? [{ instance, by: [relation, owner] }] : [],
+    );
 }
 
 function subtreeAt(tree: Tree, path: unknown): Tree {

@@ -12,6 +12,8 @@ export interface Expression {
   readonly label: string;
   /** Set where it is known never to be NULL. */
   readonly isNeverNull?: boolean;
+  /** Set where it is just a property with `select: false`. */
+  readonly isSecret?: boolean;
   /** Set where it is just this column of the query's root. */
   readonly rootColumn?: ColumnModel;
   /** Set where it is a to-one's foreign key, which an entity can be compared with. */

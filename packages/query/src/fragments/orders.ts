@@ -72,6 +72,6 @@ function pathOfRequest(scope: NameScope, { tokens }: Outline, [from, to]: Span):
   const columns = pathsIn(scope, true).resolve(names);
   if (columns) return single(columns, names);
   const { own } = scope.root.from;
-  if (own && !own.names && names.length === 1) return { sql: own.find(names[0]!)!, label: names[0]! };
+  if (own && !own.names && names.length === 1) return pathsIn(scope, true).ofOwnSql(names[0]!)!;
   throw new QueryError(unknownName(scope, names));
 }

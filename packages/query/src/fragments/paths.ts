@@ -57,7 +57,7 @@ export class Paths {
   }
 
   from(source: EntitySource, [name, ...rest]: readonly string[]): Expression[] {
-    if (source.multiplies) this.#scope.compilation.record({ kind: 'collection', from: source.from });
+    if (source.multiplies) this.#scope.compilation.record({ kind: 'collection', from: source.from, source });
     const properties = propertiesNamed(source.entity, name!);
     if (properties.length > 0) return this.#follow(source, properties, rest);
     const column = rest.length === 0 ? this.#byColumnName(source, name!) : undefined;
@@ -120,6 +120,7 @@ export class Paths {
       label,
       isNeverNull: isOnEveryRow && !nullable && !source.isOptional,
       rootColumn: isOnEveryRow && source === this.#scope.root ? column : undefined,
+      isSecret: properties.some(({ isSelected }) => !isSelected),
     };
   }
 
@@ -180,14 +181,20 @@ export class Paths {
         ? this.#scalar(source, [scalar])
         : { sql: this.column(source, column), type: column.type, label: column.label };
     }
-    const own = source.from.own;
-    const extra = own?.names && source === source.from.root ? own.find(name) : undefined;
+    return source.from.own?.names && source === source.from.root ? this.ofOwnSql(name) : undefined;
+  }
+
+  /** A column of the user's own SQL that is none of the root's. */
+  ofOwnSql(name: string): Expression | undefined {
+    const source = this.#scope.root as OwnSource;
+    const extra = source.sql.find(name);
     if (extra === undefined) return undefined;
-    this.#checkMayBeNamed((source as OwnSource).secretsIn(extra));
+    const secrets = source.secretsIn(extra);
+    this.#checkMayBeNamed(secrets);
     // An unmapped column of the user's own SQL may belong to a joined collection, so it counts as one of those.
-    if (source.from.multiplies)
+    if (source.from.multiplies && source.sql.names)
       this.#scope.compilation.record({ kind: 'collection', from: source.from, isUnmapped: true });
-    return { sql: extra, label: `column ${name}` };
+    return { sql: extra, label: source.sql.names ? `column ${name}` : name, isSecret: secrets.length > 0 };
   }
 }
 

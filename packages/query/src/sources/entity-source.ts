@@ -50,6 +50,8 @@ export abstract class EntitySource {
   multiplies: boolean;
   /** The user's own ON condition, as SQL. */
   condition: string | undefined;
+  /** Whether the ON condition of a join on another branch reads it, and so can decide which of its rows remain. */
+  isReadFromBeside = false;
 
   constructor(
     readonly from: SourceList,

@@ -69,10 +69,13 @@ export class OwnSource extends EntitySource {
 
   /** The properties with `select: false` that one column of the SQL holds, here or in a joined source. */
   secretsIn(sql: string): ScalarProperty[] {
+    // Where the SQL has not been described, the database may take a name in any case.
+    const isSame = (other: string | undefined): boolean =>
+      this.sql.names ? other === sql : other?.toLowerCase() === sql.toLowerCase();
     const own = this.entity.root.family
       .flatMap(scalarsOf)
       .filter(
-        ({ column, isSelected }) => !isSelected && this.sql.find(resultName(this.#prefix, column)) === sql,
+        ({ column, isSelected }) => !isSelected && isSame(this.sql.find(resultName(this.#prefix, column))),
       );
     return [...own, ...this.#ownChildren().flatMap((child) => child.secretsIn(sql))];
   }

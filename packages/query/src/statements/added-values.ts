@@ -32,7 +32,7 @@ export function resolveAddedValues(scope: NameScope, steps: Steps): string[] {
         `${item.name} reads a joined collection, so it has no single value for each ${scope.root.entity.name}.`,
       );
     for (const names of [scope.added, scope.results])
-      names.set(item.name, { ...item, uses, label: item.name });
+      names.set(item.name, { ...item, uses, label: item.name, isSecret: false });
   };
   for (const step of steps.list) {
     if (step.kind === 'count') add(() => countOf(scope, step));

@@ -1,5 +1,5 @@
 import { relationsNamed } from '../../../model';
-import type { JoinStep } from '../../../shape';
+import type { Clause, JoinStep } from '../../../shape';
 import { LIMITS, QueryError, suggest } from '../../../sql';
 import { conditionSql } from '../fragments/conditions';
 import type { NameScope } from '../fragments/name-scope';
@@ -19,13 +19,27 @@ export function resolveJoin(
     if (loaded && !isLast) return loaded;
     const link = { parent, relations: relationsNamed(parent.entity, name), isOuter };
     const source = isLast
-      ? from.join(link, alias, on && ((joined) => conditionSql(scope.with(alias, joined), on)))
+      ? from.join(link, alias, on && ((joined) => joinCondition(scope.with(alias, joined), joined, on)))
       : from.join(link, undefined);
     // A property can hold only one join's rows, so a second join of a relation serves filters alone.
     source.buildsEntities = parent.buildsEntities && !loaded;
     return source;
   }, start);
   if (alias !== undefined) scope.name(alias, end);
+}
+
+function joinCondition(scope: NameScope, joined: EntitySource, on: Clause): string {
+  const [sql, uses] = scope.compilation.observe(() => conditionSql(scope, on));
+  const branchOf = (source: EntitySource): EntitySource[] => [
+    source,
+    ...(source.link ? branchOf(source.link.parent) : []),
+  ];
+  const own = branchOf(joined);
+  for (const use of uses)
+    if (use.kind === 'collection' && use.from === joined.from && use.source)
+      for (const source of branchOf(use.source as EntitySource))
+        source.isReadFromBeside ||= !own.includes(source);
+  return sql;
 }
 
 /** The source that a path of relations starts from, and the names that follow it. */

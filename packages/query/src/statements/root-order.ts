@@ -44,13 +44,18 @@ export function resolveEntityOrder(query: ResolvedQuery, breaksTies: boolean): E
 /** Refuses an order in which a cursor could not say where a page ends. */
 export function checkKeysetOrder(
   { from }: ResolvedQuery,
-  { keepsOwnOrder, rootOrderComesFirst }: EntityOrder,
+  { keepsOwnOrder, rootOrderComesFirst, rootTerms }: EntityOrder,
 ): void {
   const { entity } = from.root;
   if (entity.key.length === 0)
     throw new QueryError(`page() needs ${entity.name} to have an @Id, to tell rows apart.`);
   if (keepsOwnOrder)
     throw new QueryError("page() cannot resume your SQL's own ORDER BY. Say the order with orderBy.");
+  const secret = rootTerms.find(({ isSecret }) => isSecret);
+  if (secret)
+    throw new QueryError(
+      `page() cannot order by ${secret.label}, which has select: false, since anyone can read the values in a cursor.`,
+    );
   if (!rootOrderComesFirst) {
     throw new QueryError(
       'page() needs an order on the roots and their to-ones. ' +

@@ -86,7 +86,10 @@ export class SelectList {
       .map((child) => this.addEntity(query, child));
     const isCollection = source.link?.relations[0]!.isCollection;
     const isPartial = isCollection
-      ? query.filtersCollections || canMissRows(source) || source.children.some(dropsParents)
+      ? query.filtersCollections ||
+        canMissRows(source) ||
+        source.isReadFromBeside ||
+        source.children.some(dropsParents)
       : canMissRows(source) || source.entity.parent !== undefined;
     const isOnlySorted = isCollection && !isPartial && query.sortsCollections;
     const isNarrowed = isPartial || isOnlySorted === true;
