@@ -9,6 +9,7 @@ import {
   restrictedReads,
   restrictedWrites,
 } from '../../testkit/fixtures/restricted-statements';
+import { shortFormReads, shortFormWrites } from '../../testkit/fixtures/short-form-statements';
 import { NUMBER, VARCHAR, oneRow, recorded } from './support';
 
 @Entity({ table: 'order', schema: 'sales' })
@@ -189,6 +190,17 @@ const FEATURES = {
     server.answer = (text, ...rest) => (text.startsWith('select') ? found : answer(text, ...rest));
     await restrictedWrites(dao);
     await restrictedInserts(dao);
+  },
+  async 'short forms'({ dao, server }) {
+    const answerWith = (names, ...rows) => {
+      const found = {
+        columns: names.map((name) => [name.toUpperCase(), NUMBER]),
+        rows: rows.map((row) => row.map(String)),
+      };
+      server.answer = (text, ...rest) => (/^\s*(select|with)/.test(text) ? found : answer(text, ...rest));
+    };
+    await shortFormReads(dao, answerWith);
+    await shortFormWrites(dao, answerWith);
   },
   async 'the executor'({ db }) {
     for (const mode of [{ isolation: 'serializable' }, { isolation: 'read committed' }, { readOnly: true }])

@@ -4,6 +4,7 @@ import { buildQuery, generateCase, withLimits } from '../../fixtures/differentia
 import { STORAGES, defineModel } from '../../fixtures/differential/model';
 import { Brand, Car, DEALERS, Store } from '../../fixtures/models/dealers';
 import { restrictedInserts, restrictedReads, restrictedWrites } from '../../fixtures/restricted-statements';
+import { shortFormReads, shortFormWrites } from '../../fixtures/short-form-statements';
 
 @Entity({ schema: 'sales', indexes: [{ on: ['placed', 'total'] }] })
 class Invoice {
@@ -188,5 +189,9 @@ export const SCENARIOS = {
     answers.rows = [[1, 1]];
     await restrictedInserts(dao);
   },
+  'short forms of reads': ({ dao, answers }) =>
+    shortFormReads(dao, (columns, ...rows) => Object.assign(answers, { columns, rows })),
+  'short forms of writes': ({ dao, answers }) =>
+    shortFormWrites(dao, (columns, ...rows) => Object.assign(answers, { columns, rows })),
   ...Object.fromEntries(STORAGES.map((storage) => [`a hierarchy: ${storage}`, inHierarchy(storage)])),
 };

@@ -5,9 +5,10 @@ import { NAMES } from './data';
 import { Generator } from './generator';
 import { KINDS, defineModel } from './model';
 import { READS } from './reads';
+import { SHORT_READS, SHORT_WRITES } from './short-forms';
 import { COLLISIONS, WRITES } from './writes';
 
-export const OPERATIONS = { ...READS, ...WRITES, ...COLLISIONS };
+export const OPERATIONS = { ...READS, ...SHORT_READS, ...WRITES, ...SHORT_WRITES, ...COLLISIONS };
 
 const heard = new AsyncLocalStorage<string[]>();
 
