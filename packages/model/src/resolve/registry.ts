@@ -36,7 +36,7 @@ export class Registry {
     if (target) return this.get(target);
     throw new MappingError(
       `Expected an instance of an entity class, not ${describeValue(instance)}. ` +
-        'For plain data, write Object.assign(new Car(), data).',
+        'For plain data, write insert(Car, data), patch(Car, key, data) or Object.assign(new Car(), data).',
     );
   }
 

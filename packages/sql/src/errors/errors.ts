@@ -114,7 +114,7 @@ export class CancelledError extends StardustError {
  * import { UniqueViolationError } from 'stardust-orm';
  *
  * try {
- *   await dao.insert(Object.assign(new Store(), { name: 'North' }));
+ *   await dao.insert(Store, { name: 'North', city: 'Oslo' });
  * } catch (error) {
  *   if (!(error instanceof UniqueViolationError)) throw error;
  *   console.log(`The ${error.column} is taken.`);
