@@ -127,3 +127,17 @@ testSeeds(
     return expected.length > 0;
   },
 );
+
+// One server drops the WHERE clause of a plain subquery over this UNION, and the pages then end early.
+test('pages over a UNION can be ordered by a count', async () => {
+  const model = defineModel('joined');
+  const [drawn, data] = [generateCaseWithValues(1437), generateData(model, 1401)];
+  await dao.createTables(Object.values(model));
+  await replaceData(dao, model, data);
+  await checkQuery(
+    1437,
+    drawn,
+    evaluate(drawn, data),
+    buildQuery(dao, model, drawn, [unionOf(dao, model, drawn)]),
+  );
+});

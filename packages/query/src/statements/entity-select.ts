@@ -1,6 +1,6 @@
 import { UnsupportedError } from '../../../sql';
 import { allOf, rowOf } from '../render/conditions';
-import { columnsOf, renderSelect } from '../render/select';
+import { columnsOf, numberedColumns, renderSelect } from '../render/select';
 import type { PagingSpec, SelectSpec, WhereTerm } from '../render/spec';
 import { afterPosition, reversed } from './keyset';
 import { resolveBounds, resolveRows, type ResolvedQuery } from './resolved-query';
@@ -152,10 +152,21 @@ function beyondCursor(query: ResolvedQuery, order: EntityOrder): WhereTerm[] {
     ...identity.map((part) => `${part} is not null`),
     keyset.isBackward ? beyond : `case when ${beyond} then 1 else 0 end = 0`,
   ]);
-  const earlier = {
-    columns: columnsOf(identity),
+  const columns = numberedColumns(identity);
+  // MySQL can drop the WHERE clause of an IN subquery that reads a derived table. DISTINCT keeps the two apart.
+  const select = {
+    columns,
+    isDistinct: true,
     from: from.toSpec(),
     where: [...query.where, { sql: isEarlier }],
+  };
+  const earlier: SelectSpec = {
+    columns: columnsOf(columns.map(({ alias }) => alias!)),
+    from: {
+      table: { kind: 'select', select, alias: compilation.alias('earlier') },
+      rootJoins: [],
+      joins: [],
+    },
   };
   return [
     {

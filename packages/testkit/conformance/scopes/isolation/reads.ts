@@ -39,7 +39,7 @@ export const READS = {
   async pages(draw) {
     const { query } = draw.orderedQuery(1);
     const first = await query.page({ size: 2 });
-    return [first.items, first.next && (await query.page({ size: 2, after: first.next })).items];
+    return [first.list, first.next && (await query.page({ size: 2, after: first.next })).list];
   },
 
   fetch(draw) {
