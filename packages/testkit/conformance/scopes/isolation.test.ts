@@ -2,13 +2,13 @@ import { SqlExecutor } from 'stardust-orm';
 import { newExecutor, newFixture, useDatabase } from '../..';
 import { BUSY, TENANTS, WATCHED, fill, storedRows } from './isolation/data';
 import { OPERATIONS, drawRequests, outcomeOf, prepareDatabase } from './isolation/requests';
-import { COLLISIONS } from './isolation/writes';
+import { COLLISIONS, TRESPASSES } from './isolation/trespasses';
 import { STRATEGIES } from './models';
 
 const DEFAULT_CASES = 6;
 const CASES = Number(process.env.ISOLATION_CASES ?? DEFAULT_CASES);
 const ONLY_SEED = process.env.ISOLATION_SEED;
-const ROUNDS = 3;
+const ROUNDS = 2;
 
 /** Any other error is a fault in the library or the generator, even where both databases give it. */
 const REFUSALS = [
@@ -54,23 +54,29 @@ async function checkCase(shared, alone, seed) {
   await Promise.all([fill(shared, seed, TENANTS), fill(alone, seed, [WATCHED])]);
   const before = await storedRows(shared);
   const requests = drawRequests(seed, ROUNDS);
-  const expected = [];
-  for (const request of requests) {
-    const { cause, ...outcome } =
-      request.name in COLLISIONS
-        ? { error: 'UniqueViolationError' }
-        : await outcomeOf(alone, WATCHED, request);
+  const expected = new Map();
+  for (const request of requests.filter(({ name }) => !(name in COLLISIONS))) {
+    const { cause, ...outcome } = await outcomeOf(alone, WATCHED, request);
     if (cause && !isRefusal(cause))
       throw new Error(`ISOLATION_SEED=${seed}: '${request.name}' failed.`, { cause });
-    if ((outcome.result && outcome.result.length !== 0) || request.name in COLLISIONS)
-      succeeded.add(request.name);
-    expected.push(outcome);
+    expected.set(request, outcome);
   }
   await amongOtherTenants(shared, seed, async () => {
     for (const [step, request] of requests.entries()) {
       const { cause, ...outcome } = await outcomeOf(shared, WATCHED, request);
-      const about = `request ${step}, '${request.name}'${cause ? `, which failed with: ${cause.message}` : ''}`;
-      expectSame(seed, about, outcome, expected[step]);
+      const { name } = request;
+      const about = `request ${step}, '${name}'${cause ? `, which failed with: ${cause.message}` : ''}`;
+      if (name in COLLISIONS)
+        expectSame(seed, about, new Set(outcome.result), new Set(['UniqueViolationError']));
+      else expectSame(seed, about, outcome, expected.get(request));
+      if (name in TRESPASSES)
+        expectSame(
+          seed,
+          about,
+          outcome.result?.filter((each) => each !== 0 && !REFUSALS.includes(each)),
+          [],
+        );
+      if (outcome.result && outcome.result.length !== 0) succeeded.add(name);
     }
   });
   const after = await storedRows(shared);

@@ -3,7 +3,7 @@ import { Random } from '../../../fixtures/differential/random';
 import { KINDS, classOf, tablesOf } from './model';
 
 /** The tenant whose results are compared, one that makes no request, and those whose requests run meanwhile. */
-export const [WATCHED, IDLE, ...BUSY] = [1, 2, 3];
+export const [WATCHED, IDLE, ...BUSY] = [2, 1, 3];
 export const TENANTS = [WATCHED, IDLE, ...BUSY];
 export const NAMES = ['ash', 'elm', 'oak'];
 

@@ -24,6 +24,11 @@ export const READS = {
   limits: (draw) => draw.orderedQuery().query.firstResult(draw.below(3)).maxResults(2).countAndList(),
   stream: (draw) => collect(draw.orderedQuery(1).query.stream()),
 
+  'limits over a joined collection'(draw) {
+    const query = draw.dao.newQuery(draw.model.Counter, 'r').outerJoin('r.project', 'p');
+    return query.outerJoin('p.tasks').orderBy('r.name, r.id').firstResult(draw.below(3)).maxResults(2).list();
+  },
+
   async select(draw) {
     const { query, sources } = draw.query();
     return sorted(
@@ -98,5 +103,14 @@ export const READS = {
       : [joined(own('Counter', COUNTERS), 'r.project', 'p'), 'p'];
     const narrowed = draw.chance(0.6) ? query.filterBy(`${alias}.name <> ?`, draw.name()) : query;
     return narrowed.orderBy('r.id').countAndList();
+  },
+
+  async 'own SQL with a chain of joins'(draw) {
+    const regions = draw.dao.newQuery(draw.model.Region, 'r').backedBySql(REGIONS);
+    const query = regions
+      .outerJoin('r.projects', 'p')
+      .outerJoin('p.counters', 'c')
+      .filterBy('c.id is not null');
+    return sorted(await query.select('r.id', 'c.id as counter').list());
   },
 };

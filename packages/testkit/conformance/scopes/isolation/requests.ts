@@ -6,9 +6,33 @@ import { Generator } from './generator';
 import { KINDS, defineModel } from './model';
 import { READS } from './reads';
 import { SHORT_READS, SHORT_WRITES } from './short-forms';
-import { COLLISIONS, WRITES } from './writes';
+import { COLLISIONS, TRESPASSES } from './trespasses';
+import { WRITES } from './writes';
 
-export const OPERATIONS = { ...READS, ...SHORT_READS, ...WRITES, ...SHORT_WRITES, ...COLLISIONS };
+/** Makes an operation that gives the result, or the class of the error, of each of several writes. */
+const attempting = (attemptsOf) => async (draw) => {
+  const outcomes = [];
+  for (const attempt of attemptsOf(draw)) {
+    try {
+      // Without a savepoint, a failure could end the transaction that the request is in.
+      outcomes.push(await draw.dao.transaction(attempt));
+    } catch (error) {
+      if (error instanceof DeadlockError) throw error;
+      outcomes.push(error.constructor.name);
+    }
+  }
+  return outcomes;
+};
+
+export const OPERATIONS = {
+  ...READS,
+  ...SHORT_READS,
+  ...WRITES,
+  ...SHORT_WRITES,
+  ...Object.fromEntries(
+    Object.entries({ ...TRESPASSES, ...COLLISIONS }).map(([name, each]) => [name, attempting(each)]),
+  ),
+};
 
 const heard = new AsyncLocalStorage<string[]>();
 

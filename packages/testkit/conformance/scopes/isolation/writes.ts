@@ -1,7 +1,6 @@
 import { make } from '../../..';
-import { IDLE, ROWS, idOf } from './data';
 import { relationsOf } from './generator';
-import { KINDS, classOf } from './model';
+import { KINDS } from './model';
 
 /** An upsert names the columns of a unique key, and the mapping of a `local` entity has only one of them. */
 const conflictOf = (kind) => (KINDS[kind].keys === 'local' ? { on: ['orgId', 'id'] } : {});
@@ -103,6 +102,15 @@ export const WRITES = {
     ).execute();
   },
 
+  'update from a path by filter'(draw) {
+    const kind = draw.pick(['Counter', 'Counter', 'Task']);
+    return draw.dao
+      .newUpdate(draw.model[kind])
+      .set("name = coalesce(project.name, 'elm')")
+      .filterBy('name <> ?', draw.name())
+      .execute();
+  },
+
   'update of a subclass by filter'(draw) {
     const [kind, name] = draw.pick([
       ['Task', 'Bug'],
@@ -137,18 +145,5 @@ export const WRITES = {
       .narrowed(draw.dao.newDelete(draw.anyClass(kind), 'r'), kind)
       .filterBy('r.name = ?', draw.name())
       .execute({ hard: draw.chance(0.4) });
-  },
-};
-
-/**
- * Writes under a global key that the idle tenant holds. They would succeed in a database without its rows, so they are
- * not compared, and must fail on the unique key.
- */
-export const COLLISIONS = {
-  'write under a taken key'(draw) {
-    const kind = draw.kind(({ keys }) => keys === 'global');
-    const id = idOf(kind, IDLE, 1 + draw.below(ROWS));
-    const entity = make(draw.model[classOf(kind, id)], { id, name: 'taken' });
-    return draw.dao[draw.pick(['insert', 'save', 'upsert', 'upsert'])](entity);
   },
 };
