@@ -11,7 +11,7 @@ rmSync(outdir, { recursive: true, force: true });
 // Nothing is bundled, so each process loads only its own contender and the classes keep their names.
 await build({
   absWorkingDir: folder,
-  entryPoints: ['run.mts', 'src/*.mts', 'contenders/*.mts', 'peers/*.mts'],
+  entryPoints: ['run.mts', 'scopes.mts', 'scopes/*.mts', 'src/*.mts', 'contenders/*.mts', 'peers/*.mts'],
   outbase: '.',
   outdir,
   outExtension: { '.js': '.mjs' },

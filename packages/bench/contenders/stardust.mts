@@ -2,16 +2,10 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type * as Orm from 'stardust-orm';
 import type { DatabaseName, LoadOptions, NewSale, Open, Operations } from '../src/types.mjs';
+import { loadDialect } from './dialects.mjs';
 import { openDriver } from './drivers.mjs';
 
 const require = createRequire(import.meta.url);
-
-const DIALECTS = {
-  sqlite: ['sqlite', 'SqliteDialect'],
-  postgres: ['postgres', 'PostgresDialect'],
-  mysql: ['mysql', 'MysqlDialect'],
-  mariadb: ['mysql', 'MariadbDialect'],
-} as const;
 
 const CATALOGUE_SQL = `
   select ar.artist_id, ar.name, al.album_id as al_album_id, al.title as al_title, al.artist_id as al_artist_id,
@@ -251,14 +245,10 @@ function operations(dao: Orm.DaoManager, database: DatabaseName): Required<Opera
 
 export function load({ database, build }: LoadOptions): Open {
   const orm = require(join(build, 'orm/index.js')) as typeof Orm;
-  const [entry, name] = DIALECTS[database];
-  const dialects = require(join(build, `orm/src/entries/${entry}.js`)) as Record<
-    typeof name,
-    new () => Orm.Dialect
-  >;
+  const Dialect = loadDialect({ database, build });
   return (location) =>
     operations(
-      new orm.DaoManager(openDriver(database, location), new dialects[name](), {
+      new orm.DaoManager(openDriver(database, location), new Dialect(), {
         entities: defineEntities(orm),
       }),
       database,
