@@ -50,8 +50,11 @@ export function updateAll(
   items: readonly WriteItem[],
   only?: readonly string[],
 ): MaybePromise<void> {
-  noteOwnRows(operation, items);
-  return inTurn(items, (item) => mustFindRow(item, updateOne(item, { only })));
+  return inTurn(items, (item) => {
+    // A later entity may be another tenant's, so the earlier ones must not take it for a row of this call.
+    if (canBeHidden(item.entity)) noteOwnRows(operation, [item]);
+    return mustFindRow(item, updateOne(item, { only }));
+  });
 }
 
 /**
