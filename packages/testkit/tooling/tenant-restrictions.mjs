@@ -10,8 +10,8 @@ export const RESTRICTIONS = [
   {
     name: "a query's root",
     file: 'query/src/statements/resolved-query.ts',
-    code: 'const restriction = from.root.restriction();',
-    instead: 'const restriction = from.own ? from.root.restriction() : undefined;',
+    code: 'from.root.restriction();',
+    instead: 'from.own ? from.root.restriction() : undefined;',
   },
   {
     name: "a join's ON",
@@ -28,8 +28,8 @@ export const RESTRICTIONS = [
   {
     name: 'the root of own SQL',
     file: 'query/src/statements/resolved-query.ts',
-    code: 'const restriction = from.root.restriction();',
-    instead: 'const restriction = from.own ? undefined : from.root.restriction();',
+    code: 'from.root.restriction();',
+    instead: 'from.own ? undefined : from.root.restriction();',
   },
   {
     name: 'an outer join of own SQL',

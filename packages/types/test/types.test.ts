@@ -46,7 +46,12 @@ describe.each(Object.entries(COMPILERS))('TypeScript %s', (version, compiler) =>
   test('refuses mistakes and nothing else, with standard decorators', async () => {
     expect(require(`${compiler}/package.json`).version).toMatch(new RegExp(`^${version}\\.`));
     const long = workspace.write('long-fragments.ts', longFragments(CASES));
-    await expectAsMarked(compiler, [...QUERIES, ...WRITES, ...cases('decorators', 'scopes', 'bare-words'), long]);
+    await expectAsMarked(compiler, [
+      ...QUERIES,
+      ...WRITES,
+      ...cases('decorators', 'scopes', 'bare-words'),
+      long,
+    ]);
   });
 
   test('does so with experimentalDecorators and exactNames', async () => {

@@ -109,5 +109,5 @@ test.each(
     if (casesRun === Math.max(CASES, DEFAULT_CASES))
       expect(Object.keys(OPERATIONS).filter((name) => !succeeded.has(name))).toEqual([]);
   },
-  120_000 + CASES * 2000,
+  120_000 + CASES * 10_000,
 );

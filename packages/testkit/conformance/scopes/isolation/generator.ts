@@ -114,7 +114,11 @@ export class Generator extends Random {
       () => [`${path}.name is null or ${source.alias}.name = ?`, this.name()],
       () => [`${path}.id in (?)`, [this.id(kind), this.id(kind), this.id(kind)]],
       () => [`${names.length > 0 && KINDS[kind].keys !== 'composite' ? path : `${path}.id`} is not null`],
-      () => [`${path}.name in (?)`, subquery().select('s.name').filterBy('s.id = ?', this.id(inner))],
+      // One server can fail to resolve a filter's path on a UNION within IN. The next form keeps the filter.
+      () => [
+        `${path}.name in (?)`,
+        subquery().unfiltered('readable').select('s.name').filterBy('s.id = ?', this.id(inner)),
+      ],
       () => [`(?) > ${this.below(ROWS)}`, subquery().select('count(*)')],
     ])();
   }

@@ -64,6 +64,13 @@ export const TRESPASSES = {
     );
   },
 
+  "refer to another's row that the same call updates": (draw) => [
+    () => {
+      const parent = withValues(rowOf(draw, 'Project', IDLE));
+      return draw.dao.update([withValues(rowOf(draw, 'Project', draw.tenant), { parent }), parent]);
+    },
+  ],
+
   "link another's rows"(draw) {
     const labelsOf = (tenant) => NUMBERS.map((number) => rowOf(draw, 'Label', tenant, number));
     return [
