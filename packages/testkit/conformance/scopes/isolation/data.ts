@@ -43,10 +43,14 @@ export async function fill({ plainDao: dao, plainModel: model, strategy }, seed,
     const entry = make(model.Entry, { orgId: tenant, name: random.pick(NAMES) });
     rows.push(...projects, ...folders, ...tasks, ...papers, ...counters, ...rowsOf('Label', tenant), entry);
     for (const [at, { id }] of tasks.entries()) {
-      const labels = new Set([idOf('Label', tenant, number()), strayId('Label', tenant)]);
+      const labels = new Set([
+        ...[number(), number(), number()].map((each) => idOf('Label', tenant, each)),
+        strayId('Label', tenant),
+      ]);
       for (const label of labels)
         links.push({ table: 'task_label', values: [id, label], of: [tenant, tenantOfId(label)] });
-      links.push({ table: 'paper_copy', values: [tenant, at + 1, number()], of: [tenant] });
+      for (const folder of new Set([number(), number(), number()]))
+        links.push({ table: 'paper_copy', values: [tenant, at + 1, folder], of: [tenant] });
     }
   }
   const classes = Object.values(model);

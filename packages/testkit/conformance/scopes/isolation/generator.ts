@@ -61,7 +61,7 @@ export class Generator extends Random {
   reference(kind, id = this.id(kind)) {
     const { keys } = KINDS[kind];
     const hasTenant = keys === 'composite' || (keys !== 'shared' && this.chance(0.4));
-    const orgId = this.chance(0.7) ? this.tenant : this.anyTenant();
+    const orgId = this.chance(0.85) ? this.tenant : this.anyTenant();
     return make(this.model[classOf(kind, id)], hasTenant ? { id, orgId } : { id });
   }
 
