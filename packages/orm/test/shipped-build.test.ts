@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdtempSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
+import { cpSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -25,6 +25,15 @@ function toolsLoadedBy(...entryPoints: string[]) {
 test('the core and the dialects load no schema tool', () => {
   const dialects = ['stardust-orm/sqlite', 'stardust-orm/postgres', 'stardust-orm/oracle'];
   expect(toolsLoadedBy('stardust-orm', ...dialects)).toEqual([]);
+});
+
+test('only its own entry holds the code of beginTest', () => {
+  const holds = (file: string) => readFileSync(join(built, 'dist', file), 'utf8').includes('TestConnection');
+  expect(['orm/index.js', 'executor/index.js', 'orm/src/entries/testing.js'].map(holds)).toEqual([
+    false,
+    false,
+    true,
+  ]);
 });
 
 test('the schema tools load nothing of the command', () => {
