@@ -13,6 +13,7 @@ import {
   OneToMany,
   connect,
   sql,
+  type Generated,
 } from 'stardust-orm';
 
 @Embeddable()
@@ -23,7 +24,7 @@ class Address {
 
 @Entity()
 class Store {
-  @Id('integer', { generated: 'identity' }) storeId!: number;
+  @Id('integer', { generated: 'identity' }) storeId!: Generated<number>;
   @Column('string') name!: string;
   @Embedded(() => Address) address!: Address;
   @OneToMany(() => Vehicle, { mappedBy: 'store' }) vehicles?: Vehicle[];
@@ -32,7 +33,7 @@ class Store {
 @Entity({ abstract: true })
 @Inheritance('joined', { column: 'kind' })
 abstract class Vehicle {
-  @Id('integer', { generated: 'identity' }) vehicleId!: number;
+  @Id('integer', { generated: 'identity' }) vehicleId!: Generated<number>;
   @Column('string') model!: string;
   @Column('decimal', { precision: 10, scale: 2 }) price!: string;
   @ManyToOne(() => Store) store?: Store;

@@ -1,10 +1,10 @@
 // Workers that never take the same job: each locks the first row that no other has locked.
-import { Column, Entity, Id, connect } from 'stardust-orm';
+import { Column, Entity, Id, connect, type Generated } from 'stardust-orm';
 
 @Entity()
 class Job {
-  @Id('integer', { generated: 'identity' }) jobId!: number;
-  @Column('integer', { default: '0' }) runs!: number;
+  @Id('integer', { generated: 'identity' }) jobId!: Generated<number>;
+  @Column('integer', { default: '0' }) runs!: Generated<number>;
 }
 
 async function main() {

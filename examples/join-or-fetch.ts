@@ -1,5 +1,5 @@
 // Three ways to get a collection, and what a condition on it means in each.
-import { Column, Entity, Id, ManyToOne, OneToMany, connect } from 'stardust-orm';
+import { Column, Entity, Id, ManyToOne, OneToMany, connect, type Generated } from 'stardust-orm';
 
 @Entity()
 class Author {
@@ -9,7 +9,7 @@ class Author {
 
 @Entity()
 class Book {
-  @Id('integer', { generated: 'identity' }) bookId!: number;
+  @Id('integer', { generated: 'identity' }) bookId!: Generated<number>;
   @Column('integer') pages!: number;
   @ManyToOne(() => Author, { joinColumn: 'author_name' }) author?: Author;
 }
