@@ -220,9 +220,10 @@ export class Persistence implements PersistenceContext {
 }
 
 /** An entity with filters needs a transaction too, since its row stays locked from their test to the write. */
-function isOneWrite([first, second]: readonly WriteItem[]): boolean {
+function isOneWrite(items: readonly WriteItem[]): boolean {
+  const entity = items[0]?.entity;
   return (
-    !first || (!second && first.entity.hierarchy?.strategy !== 'joined' && first.entity.filters.length === 0)
+    !entity || (items.length === 1 && entity.hierarchy?.strategy !== 'joined' && entity.filters.length === 0)
   );
 }
 

@@ -168,7 +168,7 @@ export const RESTRICTIONS = [
   {
     name: 'the bare keys of a cascade',
     file: 'persistence/src/relations/references.ts',
-    code: 'if (canBeHidden(entity))',
+    code: 'if (entity.canBeHidden)',
     instead: 'if (false)',
   },
   {

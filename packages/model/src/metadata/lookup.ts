@@ -35,11 +35,6 @@ export function filtersOf(entity: EntityModel): FilterModel[] {
   return [...new Set(entity.family.flatMap(({ filters }) => filters))];
 }
 
-/** Whether a scope can hide rows of an entity. */
-export function canBeHidden({ tenant, deletedAt, family }: EntityModel): boolean {
-  return tenant !== undefined || deletedAt !== undefined || family.some(({ filters }) => filters.length > 0);
-}
-
 export function keyColumns(entity: EntityModel): ColumnModel[] {
   return entity.key.map((property) => property.column);
 }

@@ -136,6 +136,8 @@ export interface EntityModel extends ClassModel {
   createdAt: ScalarProperty | undefined;
   updatedAt: ScalarProperty | undefined;
   deletedAt: ScalarProperty | undefined;
+  /** Whether a scope can hide rows of this class or of a subclass. */
+  canBeHidden: boolean;
   /** The filters of this class and of those above it. */
   readonly filters: readonly FilterModel[];
   /** The foreign keys in this class's rows whose targets a scope can hide. */

@@ -1,5 +1,5 @@
 import { isSameList } from '../../../sql';
-import { canBeHidden, filtersOf, keyColumns, relationsOf } from '../metadata/lookup';
+import { filtersOf, keyColumns, relationsOf } from '../metadata/lookup';
 import type { EntityModel, Reference } from '../metadata/metadata';
 
 /** Finds the foreign keys behind an entity's own relations that a write must check, and adds each to the class that holds it. */
@@ -27,6 +27,6 @@ function add(reference: Reference): void {
     owner.tenant &&
     target.tenant &&
     columns[keyColumns(target).indexOf(target.tenant.column)] === owner.tenant.column;
-  if (!canBeHidden(target) || (staysInTenant && !target.deletedAt && filtersOf(target).length === 0)) return;
+  if (!target.canBeHidden || (staysInTenant && !target.deletedAt && filtersOf(target).length === 0)) return;
   for (const member of owner.family) member.guardedReferences.push(reference);
 }

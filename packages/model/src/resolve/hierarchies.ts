@@ -1,7 +1,7 @@
 import { MappingError, checkOptions, columnTypeOf, suggest } from '../../../sql';
 import { instanceOptions } from '../declare/declarations';
 import { definitionOf, type ClassDefinition } from '../declare/definitions';
-import { concreteClasses, isTablePerClass, keyColumns, sameName } from '../metadata/lookup';
+import { concreteClasses, filtersOf, isTablePerClass, keyColumns, sameName } from '../metadata/lookup';
 import type { EntityModel, Hierarchy, TableModel } from '../metadata/metadata';
 import { warnIfMinified } from './minified-names';
 import type { Naming } from '../declare/naming';
@@ -35,6 +35,7 @@ export function resolveHierarchy(rootClass: Class, naming: Naming): EntityModel 
       table.foreignKeys.push({ columns: table.key, references: parent.table });
     }
     resolveValues(entity, naming);
+    entity.canBeHidden = (entity.tenant ?? entity.deletedAt ?? filtersOf(entity)[0]) !== undefined;
     if (!parent) for (const receiving of receivingTables(root)) receiving.key.push(...keyColumns(root));
   }
   checkFamily(root);
@@ -74,6 +75,7 @@ function newEntity(target: Class, parent: EntityModel | undefined, naming: Namin
     createdAt: undefined,
     updatedAt: undefined,
     deletedAt: undefined,
+    canBeHidden: false,
     filters,
     guardedReferences: [],
     properties: new Map(),

@@ -1,4 +1,5 @@
 import type { MaybePromise, Session } from '../../../executor';
+import type { EntityModel } from '../../../model';
 import type { Persistence, WriteCall } from '../../../persistence';
 import type { QueryState } from '../../../shape';
 import type { Context } from '../context';
@@ -56,14 +57,14 @@ export class EntityWriter {
   ): MaybePromise<Value> {
     const { hooks, registry, sessions, shapes } = this.#context;
     let isHeard = cascades && !hooks.isEmpty;
-    let lastClass: unknown;
-    for (const instance of entities as readonly (object | undefined)[]) {
-      if (lastClass && instance?.constructor === lastClass) continue;
-      lastClass = instance?.constructor;
-      const entity = registry.entityOf(instance);
+    let last: EntityModel | undefined;
+    for (let at = 0; at < entities.length; at++) {
+      const instance = entities[at];
+      if (last && instance && Object.getPrototypeOf(instance) === last.class.prototype) continue;
+      const entity = (last = registry.entityOf(instance));
       if (entity.tenant) sessions.rowScope().checkTenants(entity.name);
-      if (!MAY_ONLY_INSERT.includes(method)) checkFilterParams(shapes, entity);
-      isHeard ||= hooks.hears(entity);
+      if (entity.canBeHidden && !MAY_ONLY_INSERT.includes(method)) checkFilterParams(shapes, entity);
+      isHeard ||= !hooks.isEmpty && hooks.hears(entity);
     }
     if (!isHeard) return write(this.#persistence, { session }, entities);
     // The caller may change its array while the transaction begins.

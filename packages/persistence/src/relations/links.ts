@@ -1,7 +1,6 @@
 import type { InsertTarget, Result, Row } from '../../../dialect';
 import type { MaybePromise } from '../../../executor';
 import {
-  canBeHidden,
   isInstance,
   keyPartOf,
   relationsNamed,
@@ -111,7 +110,7 @@ class JoinRows {
   /** A pair with a hidden side, or with sides of two tenants, counts as one whose entity does not exist. */
   async keepReachable(verb: 'link' | 'unlink'): Promise<void> {
     const { label, owner, target } = this.#relation;
-    if (!canBeHidden(owner) && !canBeHidden(target)) return;
+    if (!owner.canBeHidden && !target.canBeHidden) return;
     const operation = this.#writing;
     const rows = [...this.#rows];
     const owners = await referableRows(

@@ -1,4 +1,4 @@
-import { canBeHidden, columnsOf, keyOf, restrictionSql, type EntityModel } from '../../../model';
+import { columnsOf, keyOf, restrictionSql, type EntityModel } from '../../../model';
 import { getOrCreate, identityOfKey, valueReader } from '../../../sql';
 import { runOnKeys } from '../operation/keyed-statement';
 import type { WriteItem, WriteOperation } from '../operation/write-operation';
@@ -34,7 +34,7 @@ async function withRows(
 ): Promise<WriteItem[]> {
   const { name, key, table, restrictions, syntax } = operation.context.writersOf(entity).at(-1)!;
   const keys = items.map(({ instance }) => keyOf(instance, entity, syntax));
-  if (canBeHidden(entity)) {
+  if (entity.canBeHidden) {
     const visible = await referableRows(operation, entity, keys);
     return items.filter((_, at) => visible[at]);
   }

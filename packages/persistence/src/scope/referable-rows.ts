@@ -1,12 +1,12 @@
 import type { Row } from '../../../dialect';
-import { canBeHidden, keyOf, type EntityModel } from '../../../model';
+import { keyOf, type EntityModel } from '../../../model';
 import { ForeignKeyViolationError, getOrCreate, identityOfKey } from '../../../sql';
 import type { VisibleRow } from '../operation/services';
 import type { WriteItem, WriteOperation } from '../operation/write-operation';
 
 /** Lets the rest of the call refer to these entities, even where a filter hides what it has just written. */
 export function noteOwnRows(operation: WriteOperation, items: readonly WriteItem[]): void {
-  for (const item of items) if (canBeHidden(item.entity)) operation.ownRows.push(item);
+  for (const item of items) if (item.entity.canBeHidden) operation.ownRows.push(item);
 }
 
 /** For each key, the row that a write in this scope may refer to, or undefined where there is none. */
@@ -15,7 +15,7 @@ export async function referableRows(
   entity: EntityModel,
   keys: readonly Row[],
 ): Promise<(VisibleRow | undefined)[]> {
-  if (!canBeHidden(entity)) return keys.map((key) => ({ key, tenant: undefined }));
+  if (!entity.canBeHidden) return keys.map((key) => ({ key, tenant: undefined }));
   const types = entity.key.map(({ type }) => type);
   const ids = keys.map((key) => identityOfKey(key, types));
   const known = getOrCreate(

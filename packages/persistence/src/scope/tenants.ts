@@ -19,7 +19,7 @@ export function fillTenant(item: WriteItem): void {
 }
 
 export function fillTenants(items: readonly WriteItem[]): void {
-  for (const item of items) fillTenant(item);
+  for (const item of items) if (item.entity.tenant) fillTenant(item);
 }
 
 /** Whether an entity says that it is of another tenant than the scope's. */

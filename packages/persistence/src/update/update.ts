@@ -1,6 +1,5 @@
 import type { Result, Row, Statement } from '../../../dialect';
 import { andThen, inTurn, type MaybePromise, type Session } from '../../../executor';
-import { canBeHidden } from '../../../model';
 import { OptimisticLockError, needsExactIntegers } from '../../../sql';
 import { ChosenProperties } from '../columns/chosen-columns';
 import { quotedNames, type ColumnWriter } from '../columns/column-writer';
@@ -39,7 +38,7 @@ export function staleRow({ entity }: WriteItem, verb: string): OptimisticLockErr
   const reason = entity.version
     ? 'someone else has changed or deleted it since it was loaded. Load it again'
     : 'its row does not exist';
-  const orHidden = canBeHidden(entity)
+  const orHidden = entity.canBeHidden
     ? ' Its row may also be hidden in this scope, or be of another tenant than it says.'
     : '';
   return new OptimisticLockError(`Cannot ${verb} this ${entity.name}: ${reason}.${orHidden}`);
@@ -52,7 +51,7 @@ export function updateAll(
 ): MaybePromise<void> {
   return inTurn(items, (item) => {
     // A later entity may be another tenant's, so the earlier ones must not take it for a row of this call.
-    if (canBeHidden(item.entity)) noteOwnRows(operation, [item]);
+    if (item.entity.canBeHidden) noteOwnRows(operation, [item]);
     return mustFindRow(item, updateOne(item, { only }));
   });
 }
