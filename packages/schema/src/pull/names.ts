@@ -2,7 +2,7 @@ import pluralize from 'pluralize';
 
 /** What an entity file imports, and the globals that it or its compiled form uses. */
 export const RESERVED_CLASS_NAMES = [
-  ...['Column', 'Entity', 'Id', 'ManyToMany', 'ManyToOne', 'OneToMany', 'OneToOne'],
+  ...['Column', 'Entity', 'Generated', 'Id', 'ManyToMany', 'ManyToOne', 'OneToMany', 'OneToOne'],
   ...['Array', 'Boolean', 'Buffer', 'Date', 'Error', 'Function', 'Number', 'Object', 'Promise', 'Reflect'],
   ...['String', 'Symbol', 'TypeError', 'WeakMap', 'Infinity', 'Index'],
   // Windows has no files by these names.

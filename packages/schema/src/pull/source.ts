@@ -56,6 +56,7 @@ export class SourceWriter {
       ...relations.map(({ decorator }) => decorator),
       ...(columns.some((column) => isEnum(column) || column.type.isArray) ? ['types'] : []),
     ]);
+    const typeImports = columns.some((column) => this.#isFilledIn(entity, column)) ? ['type Generated'] : [];
     const targets = [...new Set(relations.map(({ target }) => target))].filter((target) => target !== entity);
     const indexes = declarableIndexes(entity);
     const listedIndexes = indexes.filter(
@@ -81,7 +82,7 @@ export class SourceWriter {
       ...relations.map(relation),
     ];
     return [
-      listed('import { ', [...imports].sort(), " } from 'stardust-orm';"),
+      listed('import { ', [...[...imports].sort(), ...typeImports], " } from 'stardust-orm';"),
       ...targets.map((target) => this.#importOf(target)).sort(),
       '',
       ...(table.isView
@@ -97,7 +98,8 @@ export class SourceWriter {
   #column(entity: EntityDraft, column: ColumnDraft, indexes: readonly StoredIndex[]): string {
     const name = entity.key.includes(column) ? 'Id' : 'Column';
     const options = this.#columnOptions(entity, column, indexes);
-    const field = `${column.property}!: ${propertyTypeOf(column)};`;
+    const type = propertyTypeOf(column);
+    const field = `${column.property}!: ${this.#isFilledIn(entity, column) ? `Generated<${type}>` : type};`;
     return `${decorator(name, [valueTypeOf(column)], options, '  ')}\n  ${field}`;
   }
 
@@ -136,6 +138,17 @@ export class SourceWriter {
     return typeof generated === 'object'
       ? { sequence: this.database.spelling(generated.sequence) }
       : generated;
+  }
+
+  /** Whether a property is marked as one that an insert may leave out. One of type `unknown` needs no mark. */
+  #isFilledIn(entity: EntityDraft, column: ColumnDraft): boolean {
+    const { stored } = column;
+    // A key that is also a foreign key takes its value from there, although SQLite would number it.
+    const isGenerated = entity.key.includes(column) ? this.#generated(entity, column) : stored.generated;
+    return (
+      Boolean(isGenerated || stored.default !== undefined || stored.isReadOnly) &&
+      propertyTypeOf(column) !== 'unknown'
+    );
   }
 
   #nameUnless(usual: string, stored: string): string | undefined {

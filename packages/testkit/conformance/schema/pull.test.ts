@@ -1,6 +1,7 @@
 import { transformFileSync } from '@swc/core';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Column, Id, defineEntity } from 'stardust-orm';
 import { pullEntities } from 'stardust-orm/schema';
 import { dao, db, fixture, folded, make, newDao, profile, useDatabase } from '../..';
 import { describeWithChinook, loadChinook } from '../../fixtures/chinook';
@@ -58,7 +59,8 @@ async function expectStrictlyTyped() {
       'stardust-orm': [
         write(
           'library.ts',
-          `export * from '${root}/packages/model';\nexport { types } from '${root}/packages/sql';`,
+          `export * from '${root}/packages/model';\nexport { types } from '${root}/packages/sql';\n` +
+            `export type { Generated } from '${root}/packages/types';`,
         ),
       ],
     },
@@ -239,6 +241,23 @@ export class Car {
   store?: Store;
 }
 `);
+  });
+
+  test('mark what an insert may leave out', async () => {
+    await dao.createTables([
+      defineEntity(class Chore {}, {
+        properties: {
+          id: Id('integer', { generated: 'identity' }),
+          title: Column('string', { length: 20 }),
+          points: Column('integer', { default: '1', nullable: true }),
+        },
+      }),
+    ]);
+    await pull();
+    expect(filesIn(out())['chore.ts']).toMatch(
+      /type Generated \}[^]*id!: Generated<\w+>;[^]*title!: string;[^]*points!: Generated<\w+ \| null>;/,
+    );
+    await expectStrictlyTyped();
   });
 
   test("follow the application's naming", async () => {
