@@ -46,7 +46,7 @@ export class Reply {
   @ManyToOne(() => Post, { joinColumn: 'post_id' }) post;
 }
 
-@Entity({ immutable: true, create: ({ code }) => Object.assign(new Topic(), { code }) })
+@Entity<Topic>({ immutable: true, create: ({ code }) => Object.assign(new Topic(), { code }) })
 export class Topic {
   @Id('string') code;
   @ManyToMany(() => Post, { mappedBy: 'topics' }) posts;

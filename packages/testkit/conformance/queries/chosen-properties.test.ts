@@ -93,6 +93,7 @@ describe('a property with select: false', () => {
     () => ann().alsoSelect('passwordHash').orderBy('"passwordHash"'),
     () => ann().orderBy('login.token'),
     () => ann().filterBy({ passwordHash: 'a' }),
+    // @ts-expect-error The compiler refuses a column's name that looks like a property's.
     () => ann().filterBy({ token: null }),
     () => ann().filterBy({ login: null }),
     () => first().filterBy({ author: { passwordHash: 'a' } }),

@@ -9,7 +9,7 @@ class Access {
   @Column('string', { nullable: true, select: false, default: "'issued'" }) token = null;
 }
 
-@Entity({
+@Entity<Host>({
   immutable: true,
   create: ({ id, version, bio = '', hash = '', access, guests }) =>
     Object.assign(new Host(), { id, version, bio, hash, access, guests }),
@@ -50,7 +50,7 @@ test('the defaults of a create function are not written over what was not loaded
 });
 
 test('a default that cannot be taken back is an error', async () => {
-  @Entity({
+  @Entity<Sealed>({
     create: ({ id, bio = '' }) => Object.freeze(Object.assign(new Sealed(), { id, bio })),
   })
   class Sealed {
