@@ -1,11 +1,12 @@
 import type { SqlFragment } from '../../sql';
-import type { Checked, Finding } from './checked';
+import type { Checked, Expecting, Finding } from './checked';
 import type { ExampleKeys, ExampleMistake, NumberLiterals } from './examples';
 import type { BareWordRule, Rule, UsualRule } from './names';
+import type { NullAssignment } from './nulls';
 import type { Follow, Reached, Resolve, ResultName, RuleOfRoot } from './paths';
 import type { PropertyOf } from './properties';
 import type { FragmentNames } from './scope';
-import type { Contains, OneLiteral } from './text';
+import type { Contains, OneLiteral, Or } from './text';
 import type { Items, Tokens } from './tokens';
 import type { Marks, NameUse, Uses, ValueUse } from './uses';
 import type { ValueMistake } from './values';
@@ -38,7 +39,10 @@ type AssignmentMistake<In extends FragmentNames, Assignments, Values extends Lis
 ]
   ? | TargetMistake<In, Items<Tokens<Assignments>>>
     | FragmentMistake<In, Tokens<Assignments>, Countable<Assignments, Values>>
-  : ExampleMistake<In['root'], Exclude<Assignments, string>, 'all', In['anyValue']>;
+  : Or<
+      ExampleMistake<In['root'], Exclude<Assignments, string>, 'all', In['anyValue']>,
+      NullAssignment<In['root'], Exclude<Assignments, string | In['anyValue']>>
+    >;
 
 type TargetMistake<In extends FragmentNames, Item> = Item extends `${infer Target} = ${string}`
   ? Target extends Contains<'.' | ' '>
@@ -65,6 +69,16 @@ type ItemMistake<In extends FragmentNames, Item> = Item extends `${infer First} 
         : never
       : never
   : never;
+
+/** For `page`, whose cursors need entities. */
+export type PagingOptions<History, Options> = Expecting<
+  unknown,
+  Options,
+  History extends { rows: true }
+    ? 'page() takes a query for entities. After select, use firstResult and maxResults.'
+    : never,
+  Options
+>;
 
 /** For `orderBy`. */
 export type AsOrder<In extends FragmentNames, Text> = Finding<TermMistake<In, Items<Tokens<Text>>>>;

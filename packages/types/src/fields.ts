@@ -1,23 +1,34 @@
 import type { ValueOf, ValueType } from '../../sql';
+import type { NullsMistake } from './nulls';
 
 /** What a decorator puts into its field, and what to say where the field cannot hold that. */
-type Mapping<Value = unknown, Mistake extends string = string> = {
+type Mapping<Value = unknown, Mistake extends string = string, Nullable = boolean> = {
   readonly value: Value;
   readonly mistake: Mistake;
+  readonly nullable: Nullable;
 };
 
-export type Holds<Type extends ValueType> = ValueType extends Type
+export type Holds<Type extends ValueType, Nullable = boolean> = ValueType extends Type
   ? Mapping
   : Mapping<
       ValueOf<Type>,
       Type extends string
         ? `must be declared as ${Declared<ValueOf<Type>>}, which is what the type '${Type}' reads as`
-        : 'must be declared as what its value type reads as'
+        : 'must be declared as what its value type reads as',
+      Nullable
     >;
 
-export type Embeds<Target> = Mapping<Target, 'must be declared as the class that it embeds'>;
+export type Embeds<Target, Nullable> = Mapping<
+  Target,
+  'must be declared as the class that it embeds',
+  Nullable
+>;
 
-export type Refers<Target> = Mapping<Target, 'must be declared as the class that it refers to'>;
+export type Refers<Target, Nullable> = Mapping<
+  Target,
+  'must be declared as the class that it refers to',
+  Nullable
+>;
 
 export type RefersToMany<Target> = Mapping<
   Target[],
@@ -45,9 +56,9 @@ export type TypeOfField<Owner, Context> = Context extends { access: { get(object
 
 /** `Context` is a standard decorator's context, or the field's name. */
 export type FieldMistake<Given, Context, Type> =
-  Given extends Mapping<infer Value, infer Mistake>
+  Given extends Mapping<infer Value, infer Mistake, infer Nullable>
     ? true extends CanHold<Type, Value>
-      ? never
+      ? `'${NameOf<Context>}' ${NullsMistake<Nullable, Type>}.`
       : `'${NameOf<Context>}' ${Mistake}.`
     : never;
 

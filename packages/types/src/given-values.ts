@@ -45,7 +45,7 @@ export type OptionsOrValues<First, Second, Options> = Expecting<
   Options | PathLiterals<Options>
 >;
 
-type InstanceOf<Type> = 0 extends 1 & Type
+type InstanceOf<Type> = unknown extends Type
   ? never
   : Type extends { prototype: infer Instance; apply: unknown }
     ? Instance
@@ -99,11 +99,14 @@ type WantedList<Entity, Given> = 0 extends 1 & Given
     ? LiteralsList
     : readonly NewValues<Entity>[];
 
-type NewValues<Entity> = Entity extends unknown
-  ? true extends { [Name in keyof Entity]-?: IsGenerated<Entity[Name]> }[keyof Entity]
-    ? Needing<Entity, { [Name in keyof Entity]-?: Needed<Entity, Name> }[keyof Entity]>
-    : Changes<Entity>
-  : never;
+/** Without `strictNullChecks`, the types do not show which properties are nullable or optional. */
+type NewValues<Entity> = null extends string
+  ? Changes<Entity>
+  : Entity extends unknown
+    ? true extends { [Name in keyof Entity]-?: IsGenerated<Entity[Name]> }[keyof Entity]
+      ? Needing<Entity, { [Name in keyof Entity]-?: Needed<Entity, Name> }[keyof Entity]>
+      : Changes<Entity>
+    : never;
 
 type Needing<Entity, Names extends keyof Entity> = {
   readonly [Name in Names]: Value<Entity[Name]>;

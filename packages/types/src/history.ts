@@ -1,3 +1,4 @@
+import type { Choices, Chosen, Unsure } from './chosen';
 import type { Loaded } from './loaded';
 import type { KindOf } from './properties';
 import type { RelationAt } from './relations';
@@ -11,6 +12,9 @@ import type { Dotted, OneLiteral } from './text';
 //   innerAliases  the aliases that are never null
 //   joined        the paths that joins load, and `inner` those that are never null
 //   fetched       the paths that `fetch` loads
+//   added         the values of `withCount` and `alsoSelect`, by name
+//   only, omitted the paths that those calls name, and `also` the hidden properties that `alsoSelect` does
+//   chosen        whether there is any of those three, and `unsure` whether the types could not read one
 //   rows, ownSql  whether `select` and `backedBySql` were called
 // `History extends unknown` keeps these aliases' names, which users cannot import, out of the declarations
 // that they emit.
@@ -48,6 +52,33 @@ export type AfterSelect<Result, History> = History extends unknown
   ? History & { root: RootOf<Result, History>; rows: true }
   : never;
 
+export type AfterAdding<Result, Aliases, History, Added, Also = never> = History extends unknown
+  ? History & { root: RootOf<Result, History>; added: Added } & Choosing<
+        'also',
+        Walked<Aliases, History, Also>['last']
+      >
+  : never;
+
+export type AfterChoice<
+  Result,
+  Aliases,
+  History,
+  Part extends 'only' | 'omitted',
+  Paths extends readonly unknown[],
+> = History extends unknown
+  ? History & { root: RootOf<Result, History> } & (AreKnown<Paths> extends true
+        ? Choosing<Part, Walked<Aliases, History, Paths[number]>['last']>
+        : { chosen: true; unsure: true })
+  : never;
+
+type AreKnown<Paths extends readonly unknown[]> = number extends Paths['length']
+  ? false
+  : { [At in keyof Paths]: [OneLiteral<Paths[At]>] extends [never] ? false : true }[number];
+
+type Choosing<Part extends string, Paths extends string> = [Paths] extends [never]
+  ? unknown
+  : { [Key in Part]: SetOf<Paths> } & { chosen: true };
+
 type SetOf<Name extends string> = { [Key in Name]: true };
 
 /** The paths from the root to each relation that a call walks, and to its last. */
@@ -75,13 +106,24 @@ type Fresh<History, Walk extends Steps> = Walk extends { last: Noted<History, 'j
 /** What a query gives once it has loaded a path. An unknown path, or a query for rows, changes nothing. */
 export type ResultOf<Result, Before, Path, History> = [OneLiteral<Path>] extends [never]
   ? Result
-  : Before extends { rows: true }
-    ? Result
-    : Loaded<
-        RootOf<Result, Before>,
-        Kept<RootOf<Result, Before>, History, Noted<History, 'joined'>> | Noted<History, 'fetched'>,
-        Kept<RootOf<Result, Before>, History, Noted<History, 'inner'>>
-      >;
+  : CurrentResult<Result, Before, History>;
+
+/** What a query gives after a call has changed its history from `Before`. */
+export type CurrentResult<Result, Before, History> = Before extends { rows: true }
+  ? Result
+  : History extends { added: infer Added }
+    ? EntityOf<RootOf<Result, Before>, History> & Added
+    : EntityOf<RootOf<Result, Before>, History>;
+
+type EntityOf<Root, History> = Loaded<
+  History extends { chosen: true } ? ChosenOf<Root, History> : Root,
+  Kept<Root, History, Noted<History, 'joined'>> | Noted<History, 'fetched'>,
+  Kept<Root, History, Noted<History, 'inner'>>
+>;
+
+type ChosenOf<Root, History> = History extends { unsure: true }
+  ? Unsure<Root>
+  : Chosen<Root, Choices<Noted<History, 'only'>, Noted<History, 'omitted'>, Noted<History, 'also'>>>;
 
 /** A collection that is both joined and fetched comes from the fetch, without what was joined on from it. */
 type Kept<Root, History, Path extends string> = Path extends unknown

@@ -46,6 +46,6 @@ type Relation<Value, Paths extends string, Present extends string> = [Paths] ext
         ? readonly Loaded<ElementOf<Value>, Paths, Present>[]
         : Loaded<Value, Paths, Present>;
 
-type FirstStep<Path> = Path extends `${infer Step}.${string}` ? Step : Path;
+export type FirstStep<Path> = Path extends `${infer Step}.${string}` ? Step : Path;
 
-type After<Path, Name> = Path extends `${Name & string}.${infer Rest}` ? Rest : never;
+export type After<Path, Name> = Path extends `${Name & string}.${infer Rest}` ? Rest : never;

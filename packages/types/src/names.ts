@@ -2,7 +2,7 @@ import type { KeyOf, KeysOfKind } from './properties';
 import type { Contains, Digit } from './text';
 
 /**
- * Settings for the compile-time checks of property names in queries. You change them by augmenting this
+ * Settings for the compile-time checks of queries and mappings. You change them by augmenting this
  * interface: `declare module 'stardust-orm' { interface TypeChecks { exactNames: false } }`.
  *
  * By default, a name that the class does not declare is a compile error. The exception is a bare name in a
@@ -10,6 +10,9 @@ import type { Contains, Digit } from './text';
  *
  * - `exactNames: true` makes every undeclared bare name an error too.
  * - `exactNames: false` reports only names that look like misspellings, wherever they are.
+ *
+ * `exactNulls: true` adds two checks: that `set({ … })` gives null only to a property whose type has it, and that each
+ * mapping is nullable exactly where its property's type is.
  */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type
 export interface TypeChecks {}

@@ -1,5 +1,7 @@
+import type { Flat } from './chosen';
 import type { Reached, Resolve } from './paths';
-import type { KindOf } from './properties';
+import type { KeyOf, KindOf } from './properties';
+import type { RelationAt } from './relations';
 import type { FragmentNames } from './scope';
 import type { Contains, Digit, LastStep, OneLiteral, Or, Space } from './text';
 import type { Items, Sign, Tokens } from './tokens';
@@ -18,8 +20,31 @@ type Inferred<In extends FragmentNames, Texts extends readonly unknown[]> = Flat
     Row<In, number extends Texts['length'] ? Unnamed : { [At in keyof Texts]: Columns<Texts[At]> }[number]>
 >;
 
-/** One object type, which editors show by its properties. */
-type Flat<Type> = Type extends unknown ? { [Name in keyof Type]: Type[Name] } : never;
+/** What `alsoSelect` adds to a result, and the paths of the properties with `select: false` that it loads. */
+export type Additions<In extends FragmentNames, Texts extends readonly unknown[]> = (
+  number extends Texts['length'] ? Unnamed : { [At in keyof Texts]: Columns<Texts[At]> }[number]
+) extends infer Each
+  ? { added: Flat<Row<In, Exclude<Each, Hidden<In, Each>>>>; also: PathOf<Hidden<In, Each>> }
+  : never;
+
+/** The items that name a property of the root, or an optional one elsewhere, and give it no other name. */
+type Hidden<In extends FragmentNames, Each> =
+  Each extends Column<infer Name, `${infer Path} `>
+    ? Path extends Name & KeyOf<In['root']>
+      ? Each
+      : Path extends `${infer Head}.${infer Rest}`
+        ? [LastStep<Path>, undefined] extends [
+            Name,
+            Head extends keyof In['aliases']
+              ? RelationAt<In['aliases'][Head], Rest>
+              : RelationAt<In['root'], Path>,
+          ]
+          ? Each
+          : never
+        : never
+    : never;
+
+type PathOf<Each> = Each extends Column<string, `${infer Path} `> ? Path : never;
 
 interface Column<Name extends string = string, Expression extends string = string> {
   readonly name: Name;

@@ -2,6 +2,7 @@ import type { OneLiteral } from './text';
 
 /** What a fragment can name. */
 export interface FragmentNames {
+  /** The queried entity, with the values that were added to it. */
   readonly root: unknown;
   /** The entity of each alias. */
   readonly aliases: unknown;
@@ -14,7 +15,9 @@ export interface FragmentNames {
 }
 
 export interface FragmentNamesOf<Result, Aliases, History, AnyValue> extends FragmentNames {
-  readonly root: RootOf<Result, History>;
+  readonly root: History extends { added: infer Added }
+    ? RootOf<Result, History> & Added
+    : RootOf<Result, History>;
   readonly aliases: Aliases;
   readonly history: History;
   readonly result: Result;

@@ -39,7 +39,15 @@ async function expectAsMarked(compiler: string, files: string[], options = {}) {
   expect(surprises(files, (await workspace.compile(compiler, files, options)).errors)).toEqual([]);
 }
 
-const QUERIES = cases('valid-sql', 'generic-code', 'mistakes', 'undeclared-names', 'results', 'generated');
+const QUERIES = cases(
+  'valid-sql',
+  'generic-code',
+  'mistakes',
+  'undeclared-names',
+  'results',
+  'generated',
+  'chosen-results',
+);
 const WRITES = cases('given-values', 'write-options', 'released-writes');
 
 describe.each(Object.entries(COMPILERS))('TypeScript %s', (version, compiler) => {
@@ -62,6 +70,12 @@ describe.each(Object.entries(COMPILERS))('TypeScript %s', (version, compiler) =>
     });
   });
 
+  test('checks nulls with exactNulls', async () => {
+    await expectAsMarked(compiler, cases('exact-nulls'));
+    if (version === '7')
+      await expectAsMarked(compiler, cases('exact-nulls'), { experimentalDecorators: true });
+  });
+
   test('refuses only misspellings with exactNames off', async () => {
     const again = version === '7' ? cases('valid-sql', 'generic-code', 'mistakes', 'results') : [];
     await expectAsMarked(compiler, [...again, ...cases('bare-words', 'loose-names')]);
@@ -81,7 +95,7 @@ test('200 queries over 50 entities take under a million instantiations', async (
 });
 
 test('a library can emit declarations for its builders and results', async () => {
-  const [, library] = cases('model', 'library').map((file) =>
+  const [library] = cases('library', 'model', 'tasks').map((file) =>
     workspace.write(basename(file), readFileSync(file, 'utf8')),
   );
   await expectAsMarked(COMPILERS[7], [library], {

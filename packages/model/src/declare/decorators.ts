@@ -1,10 +1,14 @@
 import { MappingError, checkOptions, type ValueType } from '../../../sql';
 import type {
   Checked,
+  ColumnNulls,
   Embeds,
   FieldMistake,
   Finding,
   Holds,
+  MappingOptions,
+  Nulls,
+  ObjectNulls,
   Refers,
   RefersToMany,
   TypeOfField,
@@ -205,7 +209,10 @@ export function DiscriminatorValue(value: string | number): TypeDecorator {
  * }
  * ```
  */
-export function Id<Type extends ValueType>(type: Type, options: IdOptions = {}): FieldDecorator<Holds<Type>> {
+export function Id<Type extends ValueType>(
+  type: Type,
+  options: IdOptions = {},
+): FieldDecorator<Holds<Type, Nulls<false>>> {
   return onField({ kind: 'id', type, options });
 }
 
@@ -227,10 +234,10 @@ export function Id<Type extends ValueType>(type: Type, options: IdOptions = {}):
  * }
  * ```
  */
-export function Column<Type extends ValueType>(
+export function Column<Type extends ValueType, Options = unknown>(
   type: Type,
-  options: ColumnOptions = {},
-): FieldDecorator<Holds<Type>> {
+  options: MappingOptions<ColumnOptions, Options> = {},
+): FieldDecorator<Holds<Type, ColumnNulls<Options>>> {
   return onField({ kind: 'column', type, options });
 }
 
@@ -250,7 +257,9 @@ export function Column<Type extends ValueType>(
  * }
  * ```
  */
-export function Version(options: Pick<ColumnOptions, 'name'> = {}): FieldDecorator<Holds<'integer'>> {
+export function Version(
+  options: Pick<ColumnOptions, 'name'> = {},
+): FieldDecorator<Holds<'integer', Nulls<false>>> {
   return onField({ kind: 'version', type: 'integer', options });
 }
 
@@ -275,10 +284,10 @@ export function Version(options: Pick<ColumnOptions, 'name'> = {}): FieldDecorat
  * }
  * ```
  */
-export function Embedded<Target extends object>(
+export function Embedded<Target extends object, Options = unknown>(
   target: () => Class<Target>,
-  options: EmbeddedOptions = {},
-): FieldDecorator<Embeds<Target>> {
+  options: MappingOptions<EmbeddedOptions, Options> = {},
+): FieldDecorator<Embeds<Target, ObjectNulls<Options, false>>> {
   return onField({ kind: 'embedded', target, options });
 }
 
@@ -298,10 +307,10 @@ export function Embedded<Target extends object>(
  * }
  * ```
  */
-export function ManyToOne<Target extends object>(
+export function ManyToOne<Target extends object, Options = unknown>(
   target: () => Class<Target>,
-  options: ManyToOneOptions = {},
-): FieldDecorator<Refers<Target>> {
+  options: MappingOptions<ManyToOneOptions, Options> = {},
+): FieldDecorator<Refers<Target, ObjectNulls<Options, true>>> {
   return onField({ kind: 'many-to-one', target, options });
 }
 
@@ -321,10 +330,10 @@ export function ManyToOne<Target extends object>(
  * }
  * ```
  */
-export function OneToOne<Target extends object>(
+export function OneToOne<Target extends object, Options = unknown>(
   target: () => Class<Target>,
-  options: OneToOneOptions = {},
-): FieldDecorator<Refers<Target>> {
+  options: MappingOptions<OneToOneOptions, Options> = {},
+): FieldDecorator<Refers<Target, ObjectNulls<Options, true>>> {
   return onField({ kind: 'one-to-one', target, options });
 }
 

@@ -1,5 +1,5 @@
 import type { ValueType } from '../../../sql';
-import type { Holds } from '../../../types';
+import type { ColumnNulls, Holds, MappingOptions, Nulls } from '../../../types';
 import { onField, type FieldDecorator } from './decorators';
 import type { ColumnRole } from './definitions';
 import type { ColumnOptions } from './options';
@@ -21,10 +21,10 @@ import type { ColumnOptions } from './options';
  * }
  * ```
  */
-export function TenantId<Type extends ValueType>(
+export function TenantId<Type extends ValueType, Options = unknown>(
   type: Type,
-  options: ColumnOptions = {},
-): FieldDecorator<Holds<Type>> {
+  options: MappingOptions<ColumnOptions, Options> = {},
+): FieldDecorator<Holds<Type, ColumnNulls<Options>>> {
   return onField({ kind: 'column', role: 'tenant', type, options });
 }
 
@@ -32,16 +32,18 @@ export function TenantId<Type extends ValueType>(
  * Maps a Date that an insert sets from the process's clock, unless it has a value already. It never changes
  * afterwards, not in an upsert either.
  */
-export function CreatedAt(options?: ColumnOptions): FieldDecorator<Holds<'timestamptz'>>;
+export function CreatedAt<Options = unknown>(
+  options?: MappingOptions<ColumnOptions, Options>,
+): FieldDecorator<Holds<'timestamptz', ColumnNulls<Options>>>;
 /**
  * Does the same for a column of another type than `'timestamptz'`.
  *
  * @param type - A value type whose values are Dates, such as `'timestamp'` or `types.epochMillis`.
  */
-export function CreatedAt<Type extends ValueType>(
+export function CreatedAt<Type extends ValueType, Options = unknown>(
   type: Type,
-  options?: ColumnOptions,
-): FieldDecorator<Holds<Type>>;
+  options?: MappingOptions<ColumnOptions, Options>,
+): FieldDecorator<Holds<Type, ColumnNulls<Options>>>;
 export function CreatedAt(first?: ValueType | ColumnOptions, second?: ColumnOptions): FieldDecorator {
   return stamp('createdAt', first, second);
 }
@@ -50,16 +52,18 @@ export function CreatedAt(first?: ValueType | ColumnOptions, second?: ColumnOpti
  * Maps a Date that every write sets from the process's clock. That includes `newUpdate`, a soft deletion and
  * `restore`.
  */
-export function UpdatedAt(options?: ColumnOptions): FieldDecorator<Holds<'timestamptz'>>;
+export function UpdatedAt<Options = unknown>(
+  options?: MappingOptions<ColumnOptions, Options>,
+): FieldDecorator<Holds<'timestamptz', ColumnNulls<Options>>>;
 /**
  * Does the same for a column of another type than `'timestamptz'`.
  *
  * @param type - A value type whose values are Dates, such as `'timestamp'` or `types.epochMillis`.
  */
-export function UpdatedAt<Type extends ValueType>(
+export function UpdatedAt<Type extends ValueType, Options = unknown>(
   type: Type,
-  options?: ColumnOptions,
-): FieldDecorator<Holds<Type>>;
+  options?: MappingOptions<ColumnOptions, Options>,
+): FieldDecorator<Holds<Type, ColumnNulls<Options>>>;
 export function UpdatedAt(first?: ValueType | ColumnOptions, second?: ColumnOptions): FieldDecorator {
   return stamp('updatedAt', first, second);
 }
@@ -68,7 +72,7 @@ export function UpdatedAt(first?: ValueType | ColumnOptions, second?: ColumnOpti
  * Maps a nullable Date that marks a row as deleted. `delete`, `deleteById` and `newDelete` then set it instead of
  * removing the row, and no query or write reaches such a row outside {@link DaoManager.withDeleted}.
  */
-export function DeletedAt(options?: ColumnOptions): FieldDecorator<Holds<'timestamptz'>>;
+export function DeletedAt(options?: ColumnOptions): FieldDecorator<Holds<'timestamptz', Nulls<true>>>;
 /**
  * Does the same for a column of another type than `'timestamptz'`.
  *
@@ -77,7 +81,7 @@ export function DeletedAt(options?: ColumnOptions): FieldDecorator<Holds<'timest
 export function DeletedAt<Type extends ValueType>(
   type: Type,
   options?: ColumnOptions,
-): FieldDecorator<Holds<Type>>;
+): FieldDecorator<Holds<Type, Nulls<true>>>;
 export function DeletedAt(first?: ValueType | ColumnOptions, second?: ColumnOptions): FieldDecorator {
   return stamp('deletedAt', first, second);
 }

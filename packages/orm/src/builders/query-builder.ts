@@ -14,15 +14,24 @@ import type { ReadMode } from '../../../query';
 import { Query, QueryState, checkText, countedName, type Condition } from '../../../shape';
 import { QueryError, type SqlFragment, type ValueOf, type ValueType } from '../../../sql';
 import type {
+  Additions,
+  AfterAdding,
+  AfterChoice,
   AfterFetch,
   AfterJoin,
   AfterSelect,
   Alias,
   AsCondition,
+  AsCount,
   AsOrder,
   AsRelation,
   Checked,
   CheckedList,
+  CheckedPaths,
+  Counted,
+  CurrentResult,
+  OneLiteral,
+  PagingOptions,
   ResultOf,
   RootOf,
   RowOf,
@@ -383,10 +392,17 @@ export class QueryBuilder<out Result, out Aliases = unknown, out History = unkno
    * const stores = await dao.newQuery(Store).withCount('cars as worn', (cars) => cars.filterBy('mileage > ?', 1e5)).list();
    * ```
    */
-  withCount(path: string, refine?: Refinement<never>): this {
+  withCount<Path extends string>(
+    path: Checked<Path, AsCount<RootOf<Result, History>, Path>>,
+    refine?: Refinement<TargetOf<RootOf<Result, History>, unknown, Counted<Path>['relation']>>,
+  ): WithCount<Result, Aliases, History, Path> {
     const { state } = this;
-    const members = new QueryState(state.shape.shapes.start(state.entityAt(countedName(path).relation)));
-    return this.#with(state.count(path, refine ? refiner(this.#context, refine)(members) : members));
+    const members = new QueryState(
+      state.shape.shapes.start(state.entityAt(countedName(path as string).relation)),
+    );
+    return this.#with(
+      state.count(path as string, refine ? refiner(this.#context, refine)(members) : members),
+    );
   }
 
   /**
@@ -399,18 +415,26 @@ export class QueryBuilder<out Result, out Aliases = unknown, out History = unkno
    * const cars = await dao.newQuery(Car).alsoSelect('length(model) as letters').list();
    * ```
    */
-  alsoSelect(...items: readonly Text[]): this {
+  alsoSelect<const Items extends readonly Text[]>(
+    ...items: CheckedList<QueryNames<Result, Aliases, History>, Items>
+  ): AlsoSelected<Result, Aliases, History, Items> {
     if (items.length === 0) throw new QueryError('alsoSelect needs at least one path or expression.');
-    return this.#with(items.reduce((state, item) => state.text('alsoSelect', item), this.state));
+    return this.#with(
+      (items as readonly Text[]).reduce((state, item) => state.text('alsoSelect', item), this.state),
+    );
   }
 
   /**
    * Loads only these properties, with the keys and versions. A path such as `'author.name'` does the same for a
    * relation that is fetched or joined, which otherwise stays whole. The results are safe to update.
    *
+   * The result's type has the named properties. It cannot tell which the key is, so name that too if you read it.
+   *
    * @throws {@link QueryError} when a path names no property, or leads into a relation that is not loaded.
    */
-  only(...paths: readonly string[]): this {
+  only<const Paths extends readonly string[]>(
+    ...paths: CheckedPaths<QueryNames<Result, Aliases, History>, Paths>
+  ): Narrowed<Result, Aliases, History, 'only', Paths> {
     return this.#with(withPaths(this.state, 'only', paths));
   }
 
@@ -419,7 +443,9 @@ export class QueryBuilder<out Result, out Aliases = unknown, out History = unkno
    *
    * @throws {@link QueryError} when a path names no property, a key or a version.
    */
-  omit(...paths: readonly string[]): this {
+  omit<const Paths extends readonly string[]>(
+    ...paths: CheckedPaths<QueryNames<Result, Aliases, History>, Paths>
+  ): Narrowed<Result, Aliases, History, 'omitted', Paths> {
     return this.#with(withPaths(this.state, 'omit', paths));
   }
 
@@ -585,7 +611,10 @@ export class QueryBuilder<out Result, out Aliases = unknown, out History = unkno
    * ```
    */
   page(
-    options: PageOptions & ({ readonly twoWay: true } | { readonly before: string | null }),
+    options: PagingOptions<
+      History,
+      PageOptions & ({ readonly twoWay: true } | { readonly before: string | null })
+    >,
   ): Promise<TwoWayPage<Result>>;
   /**
    * Runs the query for one page, and gives its results with the cursor for the next page. A page resumes after a row
@@ -601,7 +630,7 @@ export class QueryBuilder<out Result, out Aliases = unknown, out History = unkno
    * if (first.next) await cars.page({ size: 20, after: first.next });
    * ```
    */
-  page(options: PageOptions): Promise<Page<Result>>;
+  page(options: PagingOptions<History, PageOptions>): Promise<Page<Result>>;
   async page(options: PageOptions): Promise<Page<Result>> {
     const session = this.#session('page', options, PAGE_OPTIONS);
     const page = await readPage(this.#context.registry, session, this.state, options);
@@ -753,6 +782,37 @@ type Selected<Result, Aliases, History, Items extends readonly Text[], Row> = Hi
       Aliases,
       AfterSelect<Result, History>
     >
+  : never;
+
+type WithCount<Result, Aliases, History, Path extends string> = [OneLiteral<Path>] extends [never]
+  ? QueryBuilder<Result & Record<string, unknown>, Aliases, History & { added: Record<string, unknown> }>
+  : Reshaped<
+      Result,
+      Aliases,
+      History,
+      AfterAdding<Result, Aliases, History, { [Name in Counted<Path>['name']]: number }>
+    >;
+
+// The compiler compares two builders with `any` for their methods' type arguments. The result must then be one that it
+// can see to be covariant.
+type AlsoSelected<Result, Aliases, History, Items extends readonly Text[]> = unknown extends Items
+  ? QueryBuilder<Result, Aliases, History>
+  : Additions<QueryNames<Result, Aliases, History>, Items> extends { added: infer Added; also: infer Also }
+    ? Reshaped<Result, Aliases, History, AfterAdding<Result, Aliases, History, Added, Also>>
+    : never;
+
+type Narrowed<
+  Result,
+  Aliases,
+  History,
+  Part extends 'only' | 'omitted',
+  Paths extends readonly string[],
+> = unknown extends Paths
+  ? QueryBuilder<Result, Aliases, History>
+  : Reshaped<Result, Aliases, History, AfterChoice<Result, Aliases, History, Part, Paths>>;
+
+type Reshaped<Result, Aliases, Before, History> = History extends unknown
+  ? QueryBuilder<CurrentResult<Result, Before, History>, Aliases, History>
   : never;
 
 // An exported alias would appear by name in the declarations that users emit, and they could not import it.

@@ -23,6 +23,7 @@ export class Fitting {
   @Column('decimal') price!: string | number;
   @Column('integer') count = 0;
   @Column('integer') absent?: number | null;
+  @Column('string', { nullable: true }) lenient!: string;
   @Column('bytes') data!: Uint8Array;
   @Column('json') document!: { a: number }[];
   @Column('boolean') vague!: unknown;
@@ -50,6 +51,8 @@ export class Unfitting {
   @Column(types.yesNo) sold!: string;
   // error: 'tags' must be declared as
   @Column(types.arrayOf('integer')) tags!: string[];
+  // error: 'nulable' does not exist
+  @Column('string', { length: 1, nulable: true }) misspelt!: string;
   // error: 'version' must be declared as number
   @Version() version!: Date;
   // error: 'address' must be declared as the class that it embeds.

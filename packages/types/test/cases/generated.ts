@@ -38,3 +38,6 @@ tasks.filterBy('taskId = ?', 'first');
 expectTypeOf(tasks.select('taskId, status, done, due, max(version) as latest').list()).resolves.toEqualTypeOf<
   { taskId: number; status: 'open' | 'shut'; done: boolean; due: Date | null; latest: number | null }[]
 >();
+
+const status: 'open' | 'shut' = task.status;
+export const rank: number = { open: 1, shut: 2 }[status];

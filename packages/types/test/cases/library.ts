@@ -1,6 +1,7 @@
 // The inferred type of each export must be one that a declaration file can name.
 import { Column, EntityDao } from 'stardust-orm';
 import { Car, Store, dao } from './model';
+import { Task } from './tasks';
 export const plain = dao.newQuery(Store);
 export const named = dao.newQuery(Store, 's');
 export const joined = named.outerJoin('cars', 'c').innerJoin('c.maker', 'm').fetch('brands');
@@ -15,3 +16,9 @@ export class Base<T extends object> extends EntityDao<T> {
     return this.newQuery('e').filterBy('a = 1');
   }
 }
+export const counted = joined.withCount('cars as n').alsoSelect('upper(name) as loud');
+export const chosen = counted.only('name', 'c.model', 'address.city').omit('brands.name');
+export const chosenList = chosen.list();
+export const unsure = plain.only(...['name']).list();
+export const inserted = dao.insert(Task, { title: 'a', project: 1 });
+export const due = new Task().due ?? new Task().taskId;

@@ -1,6 +1,14 @@
 // All of this compiles against the first release, and so must go on compiling.
 import { expectTypeOf } from 'expect-type';
-import { DaoManager, EntityDao, type SaveOptions, type UpdateOptions } from 'stardust-orm';
+import {
+  Column,
+  DaoManager,
+  EntityDao,
+  type ColumnOptions,
+  type QueryBuilder,
+  type SaveOptions,
+  type UpdateOptions,
+} from 'stardust-orm';
 import { Brand, Car, Person, Store, Student, dao } from './model';
 
 declare const [store, car, brand, person, student]: [Store, Car, Brand, Person, Student];
@@ -102,3 +110,12 @@ export const linker: (owner: object, relation: string, targets: object) => Promi
 export const forwarded = (...given: Parameters<DaoManager['update']>) => dao.update(...given);
 export const inserted = (...given: Parameters<DaoManager['insert']>) => dao.insert(...given);
 export const linked = (...given: Parameters<DaoManager['link']>) => dao.link(...given);
+
+export let decorator = Column('string');
+if (flag) decorator = Column<'string'>('string', { nullable: true });
+
+export const paged = <Entity>(query: QueryBuilder<Entity>) => query.page({ size: 1 });
+export const pagedToo = <Query extends QueryBuilder<Car>>(query: Query) => query.page({ size: 1 });
+(flag ? dao.newQuery(Store).outerJoin('cars', 'c') : dao.newQuery(Store)).page({ size: 1 });
+export const column = <Options extends ColumnOptions>(options?: Options) => Column('string', options);
+export const sized = <Size extends number>(length: Size) => Column('string', { length });
