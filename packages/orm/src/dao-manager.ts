@@ -15,7 +15,6 @@ import {
 import {
   Registry,
   checkedFilterNames,
-  instantiate,
   type Class,
   type ClassOf,
   type NamingStrategy,
@@ -825,7 +824,7 @@ export class DaoManager {
       only,
       cascade: others.cascade,
     });
-    const entities = listOf(given).map((values) => instantiate(entity, reader.read(values)));
+    const entities = listOf(given).map((values) => reader.instanceOf(values));
     return await this.#write('insert', isArray(given) ? entities : entities[0]!, others).catch(
       (error: unknown) => namingProperty(entity, error),
     );

@@ -38,10 +38,13 @@ export class EntityWriter {
         rowScope: sessions.rowScope,
         findVisible: (...lookup) => findVisible(shapes, ...lookup),
         async readMembers(session, relation, owners, keysAlone) {
+          // A create function may expect all of its values.
+          const mayBePartial = keysAlone && !relation.target.family.some(({ create }) => create);
           const onlyKeys = (query: QueryState): QueryState =>
             query.loading('only', relation.target.key[0]!.name);
-          return (await readRelated(context, session, owners, relation, '', keysAlone ? onlyKeys : undefined))
-            .groups;
+          return (
+            await readRelated(context, session, owners, relation, '', mayBePartial ? onlyKeys : undefined)
+          ).groups;
         },
       },
     );

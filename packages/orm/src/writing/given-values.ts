@@ -69,6 +69,11 @@ export class GivenValues {
     });
   }
 
+  /** A new entity that has the values. */
+  instanceOf(given: unknown): Values {
+    return instanceWith(this.#entity, this.read(given));
+  }
+
   /** With `onlyRefers`, the values just say which row is meant, so they need not be writable. */
   #valuesOf(
     model: ClassModel,
@@ -105,7 +110,7 @@ export class GivenValues {
     const { verb } = this.#rules;
     if (property.kind === 'embedded') {
       if (value === null || (isInstance(value, property) && place.isAllowed)) return value;
-      return (verb === 'insert' ? instantiate : standIn)(property, this.#valuesOf(property, value, place));
+      return (verb === 'insert' ? instanceWith : standIn)(property, this.#valuesOf(property, value, place));
     }
     const isCascaded = this.#rules.cascade?.some((path) => `${path}.`.startsWith(place.path)) ?? false;
     if (!isCascaded) checkWritable(property, verb);
@@ -124,7 +129,7 @@ export class GivenValues {
     if (isCascaded || !place.isAllowed) {
       const values = this.#valuesOf(target, value, place, !isCascaded || value !== given);
       if (isInstance(value, target)) return value;
-      if (isCascaded) return instantiate(target, values);
+      if (isCascaded) return instanceWith(target, values);
     }
     const unknown = isPlainObject(value)
       ? Object.keys(value).find((name) => !target.family.some(({ properties }) => properties.has(name)))
@@ -148,6 +153,17 @@ function namesIn(model: ClassModel, given: Values): string[] {
     .flatMap(({ properties }) => [...properties.keys()])
     .filter((name) => given[name] !== undefined);
   return [...new Set([...mapped, ...further])];
+}
+
+function instanceWith(model: ClassModel, values: Values): Values {
+  const instance = instantiate(model, values);
+  const lost =
+    model.create && Object.keys(values).find((name) => values[name] !== null && instance[name] === undefined);
+  if (lost)
+    throw new QueryError(
+      `The create function of ${model.class.name} does not keep ${lost}, so insert would not write it.`,
+    );
+  return instance;
 }
 
 function noProperty({ properties }: ClassModel, label: string, name: string): QueryError {

@@ -82,9 +82,7 @@ export async function holdSavedRows(
 }
 
 function childRelations(entity: EntityModel): Relation[] {
-  return relationsOf(entity).filter(
-    ({ holdsForeignKey, through, target }) => !holdsForeignKey && !through && target.key.length > 0,
-  );
+  return relationsOf(entity).filter(({ holdsForeignKey, through }) => !holdsForeignKey && !through);
 }
 
 function entitiesBelow({ target }: Relation): EntityModel[] {

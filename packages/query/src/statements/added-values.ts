@@ -9,8 +9,9 @@ import { startOfPath } from './joins';
 import { propertyPath } from './property-paths';
 import { itemsOf, resultItem, type ResultItem } from './result-items';
 
+// Some databases answer an aggregate beside plain columns with one row, and no error.
 const AGGREGATES =
-  /^(?:count|sum|avg|total|group_concat|listagg|every|bool_(?:and|or)|\w*agg|json_group_\w+)$/;
+  /^(?:count|sum|avg|total|group_concat|listagg|every|(?:bool|bit)_(?:and|x?or)|\w*agg|jsonb?_group_\w+|std|stddev\w*|variance|var_(?:pop|samp)|median)$/;
 
 /**
  * Resolves the values of `withCount` and `alsoSelect`, and gives each its name in the scope. It returns the paths that

@@ -153,7 +153,8 @@ function beyondCursor(query: ResolvedQuery, order: EntityOrder): WhereTerm[] {
     keyset.isBackward ? beyond : `case when ${beyond} then 1 else 0 end = 0`,
   ]);
   const columns = numberedColumns(identity);
-  // MySQL can drop the WHERE clause of an IN subquery that reads a derived table. DISTINCT keeps the two apart.
+  // As a plain IN subquery, this can lose its WHERE clause on MySQL, and give wrong rows or crash the server on
+  // MariaDB. Neither merges a derived table that has DISTINCT.
   const select = {
     columns,
     isDistinct: true,

@@ -132,6 +132,7 @@ test.each([
     /no select, limit/,
   ],
   ['an aggregate', () => posts().alsoSelect('max(score) as best').list(), /max is of many rows/],
+  ['a rarer aggregate', () => posts().alsoSelect('stddev(score) as spread').list(), /stddev is of many rows/],
   [
     'a value of a collection',
     () => posts().outerJoin('replies', 'r').alsoSelect('r.stars').list(),

@@ -84,3 +84,24 @@ test('a link stays where the scope has yet to complete the key of its target', a
   await save();
   expect((await statementsOf(save)).filter((text) => text.startsWith('delete'))).toEqual([]);
 });
+
+test('a create function gets all the values of the members that are compared', async () => {
+  @Entity({ create: (values) => Object.assign(new Word(), values, { text: values.text.trim() }) })
+  class Word {
+    @Id('integer') id;
+    @Column('string') text;
+    @Column('integer') phraseId;
+  }
+  @Entity()
+  class Phrase {
+    @Id('integer') id;
+    @OneToMany(() => Word, { mappedBy: 'phraseId' }) words;
+    @ManyToMany(() => Word, { joinColumn: 'phrase_id', inverseJoinColumn: 'word_id' }) keywords;
+  }
+  await dao.createTables([Word, Phrase]);
+  const phrase = await dao.insert(Phrase, { id: 1, words: [{ id: 1, text: 'a' }] }, { cascade: ['words'] });
+  await dao.link(phrase, 'keywords', 1);
+  expect(await dao.setLinks(phrase, 'keywords', [])).toEqual({ added: 0, removed: 1 });
+  await dao.save(Object.assign(phrase, { words: [] }), { cascade: ['words'], prune: ['words'] });
+  expect(await dao.newQuery(Word).count()).toBe(0);
+});

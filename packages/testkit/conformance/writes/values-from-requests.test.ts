@@ -113,3 +113,13 @@ test('patch stores what a hook gives to a property that has a setter', async () 
   });
   expect((await dao.patch(Article, 1, { title: 'New' }).finally(stop)).slug).toBe('new');
 });
+
+test('insert refuses a value that a create function drops', async () => {
+  @Entity({ create: ({ id }) => Object.assign(new Account(), { id }) })
+  class Account {
+    @Id('integer') id;
+    @Column('string', { nullable: true, select: false }) pin;
+  }
+  await dao.createTables([Account]);
+  await expect(dao.insert(Account, { id: 1, pin: '1234' })).rejects.toThrow('does not keep pin');
+});
