@@ -613,7 +613,17 @@ export class QueryBuilder<out Result, out Aliases = unknown, out History = unkno
   page(
     options: PagingOptions<
       History,
-      PageOptions & ({ readonly twoWay: true } | { readonly before: string | null })
+      PageOptions &
+        (
+          | {
+              /** Gives the page a `previous` cursor besides `next`. */
+              readonly twoWay: true;
+            }
+          | {
+              /** The `previous` cursor of the following page. */
+              readonly before: string | null;
+            }
+        )
     >,
   ): Promise<TwoWayPage<Result>>;
   /**

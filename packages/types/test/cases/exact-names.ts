@@ -13,6 +13,8 @@ const stores = dao.newQuery(Store).outerJoin('cars', 'c');
 stores.filterBy('label = ?', 'a');
 // error: The entity has no property 'label'.
 stores.select('max(label)');
+// error: The entity has no property 'gpa'.
+dao.update(new Person(), { only: ['gpa'] });
 
 dao.newQuery<Person | Student>(Person).filterBy('gpa > ?', 3);
 stores.filterBy('"title" = ?', 'a');
