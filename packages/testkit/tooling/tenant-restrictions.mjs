@@ -14,6 +14,12 @@ export const RESTRICTIONS = [
     instead: 'from.own ? from.root.restriction() : undefined;',
   },
   {
+    name: 'the rows that returning reads back',
+    file: 'query/src/statements/resolved-query.ts',
+    code: 'rowScope.tenantAlone()',
+    instead: 'rowScope.tenantAlone().acrossTenants()',
+  },
+  {
     name: "a join's ON",
     file: 'query/src/sources/from-clause.ts',
     code: 'withinOn.restriction(), ',

@@ -1,7 +1,8 @@
-import type { Session } from '../../../executor';
+import { atMostOne, type Session } from '../../../executor';
 import {
   columnsOf,
   isInstance,
+  isTablePerClass,
   keyParts,
   relationsOf,
   standIn,
@@ -86,6 +87,8 @@ class Patch {
       throw new ValueError(`${version!.label} is null. Give the version that was read, or leave it out.`);
     this.#checkKeyStays(values);
     const assignments = this.#assignments(values);
+    // The tables of two classes may hold the same key, and then it does not say which row is meant.
+    if (isTablePerClass(this.#entity) && this.#entity.family.length > 1 && !(await this.#read())) return null;
     for (const byKey of this.#queries()) {
       const query = expected === undefined ? byKey : byKey.filter({ [version!.name]: expected }, []);
       const [stored] = assignments
@@ -142,7 +145,7 @@ class Patch {
 
   async #read(): Promise<Values | undefined> {
     for (const query of this.#queries()) {
-      const [found] = await this.#list(query);
+      const found = atMostOne(await this.#list(query), 'patch');
       if (found) return found;
     }
     return undefined;

@@ -24,7 +24,8 @@ function isPlain(item: WriteItem): boolean {
   // One statement would delete in the order of the keys, and could come to a parent before its child.
   const needsListOrder =
     operation.context.syntax.capabilities.checksForeignKeysByRow &&
-    table.foreignKeys.some(({ references }) => references === table);
+    !cascadesToItself(table) &&
+    table.foreignKeys.some(({ references, onDelete }) => references === table && !onDelete);
   return (
     !version &&
     !hierarchy &&

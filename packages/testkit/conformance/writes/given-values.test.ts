@@ -4,8 +4,10 @@ import {
   Embedded,
   Entity,
   Id,
+  Inheritance,
   ManyToMany,
   ManyToOne,
+  NonUniqueResultError,
   OneToMany,
   OptimisticLockError,
   Version,
@@ -190,4 +192,20 @@ describe('links', () => {
     await Promise.all([1, 2, 3, 1, 2, 3].map((place) => dao.setLinks(box, 'spares', shelves(place))));
     expect(await places(box)).toHaveLength(1);
   });
+});
+
+test('patch refuses a key that the tables of two classes hold', async () => {
+  @Entity()
+  @Inheritance('table-per-class')
+  class Crate {
+    @Id('integer') id;
+    @Column('string') label;
+  }
+  @Entity()
+  class Chest extends Crate {}
+  await dao.createTables([Crate]);
+  for (const entity of [Crate, Chest]) await dao.insert(entity, { id: 1, label: 'a' });
+  await expect(dao.patch(Crate, 1, { label: 'b' })).rejects.toThrow(NonUniqueResultError);
+  await dao.patch(Chest, 1, { label: 'c' });
+  expect(await dao.newQuery(Crate).orderBy('label').select('label').listOf('string')).toEqual(['a', 'c']);
 });

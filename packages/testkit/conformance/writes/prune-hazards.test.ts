@@ -86,7 +86,7 @@ test('a link stays where the scope has yet to complete the key of its target', a
 });
 
 test('a create function gets all the values of the members that are compared', async () => {
-  @Entity({ create: (values) => Object.assign(new Word(), values, { text: values.text.trim() }) })
+  @Entity({ create: (values: Word) => Object.assign(new Word(), values, { text: values.text.trim() }) })
   class Word {
     @Id('integer') id;
     @Column('string') text;

@@ -115,7 +115,7 @@ test('patch stores what a hook gives to a property that has a setter', async () 
 });
 
 test('insert refuses a value that a create function drops', async () => {
-  @Entity({ create: ({ id }) => Object.assign(new Account(), { id }) })
+  @Entity({ create: ({ id }: Account) => Object.assign(new Account(), { id }) })
   class Account {
     @Id('integer') id;
     @Column('string', { nullable: true, select: false }) pin;
