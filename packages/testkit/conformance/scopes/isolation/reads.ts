@@ -69,7 +69,15 @@ export const READS = {
     // No database can lock the rows of a UNION, which is what a hierarchy may be read from.
     const kind = draw.kind(({ classes }) => !classes);
     const { query } = draw.query(1, kind);
-    return draw.dao.transaction(() => query.orderBy('r.id').forUpdate().list());
+    // A lock with a join finds its rows again by their keys, which for counters repeat in each tenant.
+    const counters = draw.dao
+      .newQuery(draw.model.Counter, 'r')
+      .outerJoin('project', 'p')
+      .filterBy('r.orgId = :tenant or p.id < 0');
+    return draw.dao.transaction(async () => [
+      ...(await query.orderBy('r.id').forUpdate().list()),
+      ...(await counters.orderBy('r.id').forUpdate().list()),
+    ]);
   },
 
   'forUpdate of a subclass'(draw) {

@@ -140,7 +140,10 @@ export const SHORT_WRITES = {
   async 'update that returns'(draw) {
     const kind = draw.writableKind();
     const update = draw.narrowed(draw.dao.newUpdate(draw.anyClass(kind), 'r'), kind);
-    return byId(await update.set(valuesOf(draw, kind)).returning());
+    const updated = await update.set(valuesOf(draw, kind)).returning();
+    // An update that checks a reference finds its rows again by their keys, which for counters repeat in each tenant.
+    const counters = draw.dao.newUpdate(draw.model.Counter).set('project = project').all();
+    return [...byId(updated), ...byId(await counters.returning())];
   },
 
   async 'delete that returns'(draw) {
